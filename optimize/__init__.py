@@ -1,0 +1,1 @@
+"""Decisions, goals and the searches over them."""

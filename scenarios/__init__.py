@@ -1,0 +1,1 @@
+"""Study files, parts lists and field data in; the bundled examples."""
