@@ -1,0 +1,56 @@
+"""What is said about a study, apart from whether a terminal, a page or a workbook shows it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+# Control characters would steer a terminal, and neither they nor lone surrogates may stand in XML.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def shortened(text: str, length: int) -> str:
+    """Keeps both ends, since part names often differ only at the end."""
+    if len(text) <= length:
+        return text
+    tail = length // 3
+    return f"{text[: length - tail - 3]}...{text[-tail:]}"
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A number and its wording. A workbook holds `value`, followed by `unit`; with the unit "%" it is a fraction."""
+
+    value: float
+    text: str
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | Amount | None
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], Amount) for row in self.rows)
+
+    def without_empty_columns(self) -> "Table":
+        kept = [index for index in range(len(self.headings)) if any(row[index] for row in self.rows)]
+        rows = [[row[index] for index in kept] for row in self.rows]
+        return Table(self.title, [self.headings[index] for index in kept], rows, self.note)
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [[vars(cell).copy() if isinstance(cell, Amount) else cell for cell in row] for row in self.rows]
+        return {"title": self.title, "headings": list(self.headings), "rows": rows, "note": self.note}

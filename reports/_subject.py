@@ -1,0 +1,159 @@
+"""A study as its reader sees it: its units, and its decisions in words."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from math import isfinite
+from typing import Any, NamedTuple
+
+from ..measures._system import System
+from ..optimize._space import Decision, Design
+from ..scenarios._study import Study, contents
+from ._content import Amount, Cell
+from ._numbers import counted, listed, number
+from ._wording import Kind, Wording
+
+# With more groups than this, a study is shown as a summary and its worst offenders.
+LONG_LIST = 20
+# With more owners of decisions than this, a sentence gives totals.
+_OWNERS_IN_A_SENTENCE = 5
+
+SPARES, CREWS = "spares", "crews"
+REPAIR_TIME, REPAIR_RATE, REPAIR_SPEED = "mean repair time", "repair rate", "repair speed"
+
+_ROLES = {
+    "count": CREWS,
+    "crew.count": CREWS,
+    "repair": REPAIR_TIME,
+    "repair.mean": REPAIR_TIME,
+    "repair.rate": REPAIR_RATE,
+    "speed": REPAIR_SPEED,
+    "crew.speed": REPAIR_SPEED,
+    "life": "mean life",
+    "life.mean": "mean life",
+    "life.rate": "failure rate",
+    "required": "units required",
+}
+
+
+class Place(NamedTuple):
+    """The group or pool that a path belongs to, if any, and what it sets there."""
+
+    owner: str
+    role: str
+
+
+class Subject:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.contents = contents(study)
+        self.space, self.goal = self.contents.space, self.contents.goal
+        self.words = Wording(study.currency or "", study.time_unit)
+        self.decisions: Mapping[str, Decision] = {decision.path: decision for decision in self.space.decisions}
+
+    @cached_property
+    def outline(self) -> System:
+        """Some design's system, for what all designs have in common."""
+        design: dict[str, Any] = {}
+        for decision in self.space.decisions:
+            if decision.applies_to(design):
+                design[decision.path] = decision.values[0] if decision.values else decision.low
+        return self.space.system(design)
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.outline.groups) > LONG_LIST
+
+    def place(self, path: str) -> Place:
+        section, *steps = path.split(".")
+        names = {"groups": self.outline.group_index, "crews": self.outline.pool_index}.get(section, {})
+        # Names may hold dots, so the longest known one is taken.
+        for cut in range(len(steps) - 1, 0, -1):
+            if (owner := ".".join(steps[:cut])) in names:
+                key = ".".join(steps[cut + 2 :] if steps[cut] == "options" else steps[cut:])
+                return Place(owner, _ROLES.get(key, _spaced(key)))
+        return Place("", _spaced(path))
+
+    def with_role(self, *roles: str) -> list[Decision]:
+        return [decision for path, decision in self.decisions.items() if self.place(path).role in roles]
+
+    def total(self, design: Design, role: str) -> float:
+        """The spares or the crews that the design's decisions add up to."""
+        counts = [value for path, value in design.items() if self.place(path).role == role]
+        return sum(float("inf") if isinstance(count, str) else count for count in counts)
+
+    def label(self, path: str) -> str:
+        owner, role = self.place(path)
+        return f"{role}, {owner}" if owner and not self._is_simple else role
+
+    def kind(self, path: str) -> Kind:
+        decision = self.decisions.get(path)
+        return {"time": Kind.TIME, "rate": Kind.RATE}.get(decision.kind if decision else "", Kind.NUMBER)
+
+    def setting(self, path: str, value: Any, *, bare: bool = False) -> Cell:
+        """A decision's value. `bare` leaves the unit to a column's heading."""
+        if value is None or isinstance(value, str):
+            return value
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return json.dumps(value, ensure_ascii=False, default=str).replace('"', "")
+        if not isfinite(value):
+            return "unlimited"
+        return (self.words.bare if bare else self.words.amount)(self.kind(path), value)
+
+    def phrase(self, path: str, value: Any) -> str:
+        role, shown = self.place(path).role, self.setting(path, value)
+        if role in (SPARES, CREWS):
+            return counted(shown.value, role[:-1]) if isinstance(shown, Amount) else f"{shown} {role}"
+        if role == REPAIR_TIME:
+            return f"repair in {shown}" if isinstance(shown, Amount) else f"repair {shown}"
+        return f"{role} {shown}"
+
+    def describe(self, design: Design) -> str:
+        """As in "3 spares, 1 crew, repair in 55.5 h"."""
+        phrases = self.phrases_by_owner(design)
+        if len(phrases) > _OWNERS_IN_A_SENTENCE:
+            return self._totals(design)
+        if self._is_simple:
+            return ", ".join(self.phrase(path, design[path]) for path in self.ordered(design))
+        return "; ".join(f"{owner}: {text}" if owner else text for owner, text in phrases.items())
+
+    def difference(self, design: Design, reference: Design) -> str:
+        """The decisions in which a design departs from the reference."""
+        changed = {path: value for path, value in design.items() if reference.get(path) != value}
+        phrases = self.phrases_by_owner(changed)
+        if len(phrases) > _OWNERS_IN_A_SENTENCE:
+            return f"other choices for {listed(list(phrases), 3)}"
+        return self.describe(changed)
+
+    def phrases_by_owner(self, design: Design) -> dict[str, str]:
+        phrases: dict[str, list[str]] = {self.place(path).owner: [] for path in design}
+        for path in self.ordered(design):
+            phrases[self.place(path).owner].append(self.phrase(path, design[path]))
+        return {owner: ", ".join(items) for owner, items in phrases.items()}
+
+    def ordered(self, design: Design) -> list[str]:
+        """Spares, then crews, then the rest."""
+        return sorted(design, key=lambda path: {SPARES: 0, CREWS: 1}.get(self.place(path).role, 2))
+
+    @property
+    def _is_simple(self) -> bool:
+        """With one group and one pool, their names go without saying."""
+        return len(self.outline.groups) == 1 and len(self.outline.pools) <= 1
+
+    def _totals(self, design: Design) -> str:
+        owners: dict[str, set[str]] = defaultdict(set)
+        for owner, role in map(self.place, design):
+            owners[role].add(owner)
+        phrases = []
+        if spared := owners.pop(SPARES, None):
+            phrases.append(f"{counted(self.total(design, SPARES), 'spare')} across {counted(len(spared), 'part')}")
+        if owners.pop(CREWS, None):
+            crews = self.total(design, CREWS)
+            phrases.append(counted(crews, "crew") if isfinite(crews) else "unlimited crews")
+        phrases += [f"{number(len(names))} chosen for {role}" for role, names in owners.items()]
+        return ", ".join(phrases)
+
+
+def _spaced(key: str) -> str:
+    return key.replace(".", " ").replace("_", " ")
