@@ -1,0 +1,1 @@
+"""The compiled part of the simulator. Nothing here allocates: all arrays come from Python."""
