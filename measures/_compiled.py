@@ -29,6 +29,18 @@ def inlined_kernel(function: Function) -> Function:
 
 
 @cache
+def _cache_name(entry: Callable[..., Any]) -> str:
+    """numba's cache watches only the entry's own file. This name makes it follow the kernels beside it too."""
+    sources = sorted(Path(entry.__code__.co_filename).parent.glob("*.py"))
+    return f"{entry.__name__}_{hashlib.sha256(b''.join(path.read_bytes() for path in sources)).hexdigest()[:12]}"
+
+
+def is_cached(entry: Callable[..., Any]) -> bool:
+    """Whether compiled code for `entry` lies beside its source."""
+    return any(Path(entry.__code__.co_filename).parent.glob(f"__pycache__/*{_cache_name(entry)}*.nbi"))
+
+
+@cache
 def compiled(entry: Callable[..., Any], title: str) -> Callable[..., Any]:
     """The compiled form of `entry`, cached on disk. `title` names it in the message of the first compile."""
     import numba
@@ -39,11 +51,8 @@ def compiled(entry: Callable[..., Any], title: str) -> Callable[..., Any]:
         function, inline = _unregistered.pop()
         register_jitable(forceinline=inline, **_OPTIONS)(function)
 
-    # numba's cache watches only the entry's own file. The name makes it follow the kernels beside it too.
-    sources = sorted(Path(entry.__code__.co_filename).parent.glob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
     renamed = FunctionType(entry.__code__, entry.__globals__, entry.__name__)
-    renamed.__qualname__ = f"{entry.__name__}_{digest}"
+    renamed.__qualname__ = _cache_name(entry)
     try:
         dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(renamed)
     except RuntimeError:  # No folder can hold the cache.

@@ -107,3 +107,10 @@ def squared_cv(duration: Duration) -> float:
         case Mixture(weights, parts):
             second = sum(w * part.mean**2 * (1 + squared_cv(part)) for w, part in zip(weights, parts, strict=True))
             return second / duration.mean**2 - 1
+
+
+def is_lattice(duration: Duration) -> bool:
+    """Whether it takes only a few exact values, so that two such clocks can stay in step for ever."""
+    if isinstance(duration, Mixture):
+        return all(map(is_lattice, duration.parts))
+    return isinstance(duration, Fixed)
