@@ -1,0 +1,29 @@
+"""The one reader of tables, for parts lists, field data and outage logs."""
+
+from ._columns import claim_columns
+from ._dates import DATE_FORMS, Dates
+from ._headers import Vocabulary, squeezed
+from ._numbers import written_number
+from ._quantities import Quantities
+from ._read import read_table
+from ._reading import READING_KEYS, Reading, listed, one_of, unknown_keys
+from ._table import Column, Row, Table
+
+__all__ = [
+    "DATE_FORMS",
+    "READING_KEYS",
+    "Column",
+    "Dates",
+    "Quantities",
+    "Reading",
+    "Row",
+    "Table",
+    "Vocabulary",
+    "claim_columns",
+    "listed",
+    "one_of",
+    "read_table",
+    "squeezed",
+    "unknown_keys",
+    "written_number",
+]

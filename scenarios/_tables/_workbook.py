@@ -1,0 +1,195 @@
+"""From an xlsx workbook to the rows of a sheet.
+
+calamine allocates the whole rectangle that a sheet's cells span, reads an error as an empty cell and drops number
+formats. So each sheet is first measured, and those cells are taken from its XML.
+"""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import unescape
+from xml.etree import ElementTree
+
+from ._reading import MAX_UNPACKED_BYTES, Unreadable, check_size, too_large
+from ._table import Cell, Row, tidy
+from ._unit_words import time_unit_hours
+
+_TAG = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s>/])([^<>]*)>")
+_REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]*)(\d+)""")
+_TYPE = re.compile(rb"""\bt\s*=\s*["'](\w+)""")
+_STYLE = re.compile(rb"""\bs\s*=\s*["'](\d+)""")
+_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>/]*)?>([^<]+)")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_UNCALCULATED = "= (a formula saved without its result)"
+_SHARED_PARTS = ("_rels/.rels", "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml")
+_STRINGS = "xl/sharedstrings.xml"
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    from python_calamine import CalamineError
+
+    damage = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, CalamineError, EOFError, OSError)
+    try:
+        yield
+    except (*damage, LookupError, RuntimeError, ValueError, OverflowError):
+        raise Unreadable("this is not an xlsx workbook, or it is damaged; save it again as xlsx or CSV") from None
+
+
+class Workbook:
+    def __init__(self, data: bytes) -> None:
+        with _damage_reported():
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            self._members = {info.filename.replace("\\", "/").lower(): info for info in self._archive.infolist()}
+            self._unpacked = 0
+            self._shared = {name: self._unpack(name) for name in _SHARED_PARTS if name in self._members}
+            strings = self._unpack(_STRINGS) if _STRINGS in self._members else b"<sst></sst>"
+            # calamine reserves room for as many strings as the file declares.
+            self._shared[_STRINGS] = re.sub(rb"""uniqueCount\s*=\s*["']\d+["']""", b"", strings, count=1)
+            self._string_sizes = [end.start() for end in re.finditer(rb"<(?:\w+:)?si[\s>/]|\Z", strings)]
+            self._formats = self._number_formats()
+            self._parts, self.visible_sheets = self._list_sheets()
+
+    @property
+    def sheets(self) -> list[str]:
+        return list(self._parts)
+
+    def rows(self, sheet: str) -> list[Row]:
+        from python_calamine import CalamineWorkbook
+
+        with _damage_reported():
+            part = self._parts[sheet]
+            xml = self._unpack(part)
+            overlay = self._scan(xml)
+            # calamine gets only the bytes that were measured.
+            packed = io.BytesIO()
+            with zipfile.ZipFile(packed, "w") as archive:
+                for name, content in (self._shared | {part: xml}).items():
+                    archive.writestr(self._members[name].filename if name in self._members else name, content)
+            packed.seek(0)
+            grid = CalamineWorkbook.from_filelike(packed).get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        rows = (
+            Row(number, [overlay.get((number, place)) or _cell(value) for place, value in enumerate(values, 1)])
+            for number, values in enumerate(_widened(grid, overlay), 1)
+        )
+        return [row for row in rows if row.filled]
+
+    def _unpack(self, name: str) -> bytes:
+        size = self._members[name].file_size
+        self._count(size)
+        with self._archive.open(self._members[name]) as member:
+            return member.read(size)
+
+    def _count(self, size: int) -> None:
+        self._unpacked += size
+        if self._unpacked > MAX_UNPACKED_BYTES:
+            raise too_large(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+
+    def _elements(self, part: str, path: str) -> list[ElementTree.Element]:
+        xml = self._shared.get(part, b"<none/>")
+        if len(xml) > MAX_UNPACKED_BYTES // 10:
+            raise too_large(f"the workbook's {part} is past the limit of {MAX_UNPACKED_BYTES // 10**7} MB")
+        return ElementTree.fromstring(xml).findall(path)
+
+    def _list_sheets(self) -> tuple[dict[str, str], list[str]]:
+        links = self._elements("xl/_rels/workbook.xml.rels", "{*}Relationship")
+        targets = {link.get("Id"): link.attrib["Target"] for link in links if link.attrib["Type"].endswith("worksheet")}
+        parts, visible = {}, []
+        for sheet in self._elements("xl/workbook.xml", "{*}sheets/{*}sheet"):
+            target = next((targets.get(value) for key, value in sheet.items() if key.endswith("}id")), None)
+            if target:
+                parts[sheet.attrib["name"]] = posixpath.normpath(posixpath.join("/xl", target)).lstrip("/").lower()
+                visible += [sheet.attrib["name"]] * (sheet.get("state", "visible") == "visible")
+        if not visible:
+            raise LookupError
+        return parts, visible
+
+    def _number_formats(self) -> dict[bytes, str]:
+        """By style, the formats that change a number's meaning: the zeros of 007, or a unit of time."""
+        codes = {
+            code.get("numFmtId"): code.get("formatCode", "").split(";")[0]
+            for code in self._elements("xl/styles.xml", "{*}numFmts/{*}numFmt")
+        }
+        meanings = {}
+        for index, style in enumerate(self._elements("xl/styles.xml", "{*}cellXfs/{*}xf")):
+            code = codes.get(style.get("numFmtId"), "")
+            suffix = re.fullmatch(r'(?:General|[#0,. ]+)((?:"[^"]*"|\\.| )+)', code)
+            unit = re.sub(r'["\\]', "", suffix[1]).strip() if suffix else ""
+            if re.fullmatch("00+", code) or time_unit_hours(unit):
+                meanings[b"%d" % index] = unit or code
+        return meanings
+
+    def _scan(self, xml: bytes) -> dict[tuple[int, int], str]:
+        """Checks the sheet's size, and gives by row and column the cells that calamine would misread."""
+        check_size(0, xml.count(b"<c ") // 2)
+        overlay = {}
+        row = column = height = width = 0
+        for seen, tag in enumerate(_TAG.finditer(xml)):
+            is_row, attributes = tag[1] == b"row", tag[2]
+            reference = _REFERENCE.search(attributes)
+            if is_row:
+                row, column = int(reference[2]) if reference else row + 1, 0
+            else:
+                row, column = (int(reference[2]), _column_number(reference[1])) if reference else (row, column + 1)
+            if is_row or attributes.endswith(b"/"):
+                check_size(0, seen // 2)
+                continue
+            body = xml[tag.end() : xml.index(b"c>", tag.end())]
+            if len(body) <= len(b"</x:"):
+                continue
+            if row > height or column > width:
+                height, width = max(row, height), max(column, width)
+            check_size(height, max(height * width, seen // 2))
+            if text := self._text_of(attributes, body):
+                overlay[row, column] = text
+        return overlay
+
+    def _text_of(self, attributes: bytes, body: bytes) -> str | None:
+        kind = found[1] if (found := _TYPE.search(attributes)) else b"n"
+        value = _VALUE.search(body)
+        if not value:
+            return _UNCALCULATED if kind == b"n" and _FORMULA.search(body) else None
+        if kind == b"s":
+            # One long string may stand in every cell.
+            index = int(value[1])
+            self._count(self._string_sizes[index + 1] - self._string_sizes[index])
+        if kind == b"e":
+            return unescape(value[1].decode())
+        style = _STYLE.search(attributes) if self._formats and kind == b"n" else None
+        meaning = self._formats.get(style[1]) if style else None
+        return _as_formatted(float(value[1]), meaning) if meaning else None
+
+
+def _as_formatted(number: float, meaning: str) -> str | None:
+    if meaning.startswith("0"):
+        return f"{number:0{len(meaning)}.0f}" if number.is_integer() else None
+    # With an exponent, the point cannot be taken for a thousands separator.
+    return f"{number!r}{'' if 'e' in repr(number) else 'e0'} {meaning}"
+
+
+def _column_number(letters: bytes) -> int:
+    number = 0
+    for letter in letters[:8].upper():
+        number = number * 26 + letter - 64
+    return number
+
+
+def _widened(grid: list[list], overlay: dict[tuple[int, int], str]) -> Iterator[list]:
+    """The grid, grown to hold the cells that calamine left out."""
+    height = max([len(grid), *(row for row, _ in overlay)])
+    width = max([len(grid[0]) if grid else 0, *(column for _, column in overlay)])
+    for index in range(height):
+        values = grid[index] if index < len(grid) else []
+        yield values + [""] * (width - len(values))
+
+
+def _cell(value: Cell | int) -> Cell:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return float(value)
+    return tidy(value) if isinstance(value, str) else value
