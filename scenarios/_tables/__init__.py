@@ -1,9 +1,9 @@
 """The one reader of tables, for parts lists, field data and outage logs."""
 
 from ._columns import claim_columns
-from ._dates import DATE_FORMS, Dates
+from ._dates import DATE_FORMS, Dates, is_serial_date
 from ._headers import Vocabulary, squeezed
-from ._numbers import written_number
+from ._numbers import plain_number
 from ._quantities import Quantities
 from ._read import read_table
 from ._reading import READING_KEYS, Reading, listed, one_of, unknown_keys
@@ -20,10 +20,11 @@ __all__ = [
     "Table",
     "Vocabulary",
     "claim_columns",
+    "is_serial_date",
     "listed",
     "one_of",
     "read_table",
     "squeezed",
     "unknown_keys",
-    "written_number",
+    "plain_number",
 ]

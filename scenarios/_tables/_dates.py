@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 
 from ._numbers import written_number
-from ._table import Cell, Column, Table, quoted
+from ._table import Cell, Column, Table, as_text, quoted
 
 _ORDERS = ("day-first", "month-first", "year-first")
 DATE_FORMS = (*_ORDERS, "serial")
@@ -70,6 +70,16 @@ class Dates:
         return orders[0]
 
 
+def is_serial_date(cell: Cell) -> bool:
+    return _serial(cell) is not None
+
+
+def _serial(cell: Cell) -> float | None:
+    number = written_number(cell)
+    values = number.values.values() if number and not number.unit else []
+    return next((value for value in values if _SERIALS[0] < value < _SERIALS[1]), None)
+
+
 def _differ(readings: Readings) -> bool:
     return len(set(readings.values())) > 1
 
@@ -91,11 +101,9 @@ def _plain_moment(cell: Cell) -> datetime | None:
         return _to_the_second(cell if isinstance(cell, datetime) else datetime.combine(cell, time()))
     if isinstance(cell, str) and (found := _NUMERIC.fullmatch(cell)):
         return _from_fields(found[1], found[3], found[4], found[5])
-    number = written_number(cell)
-    if number and not number.unit:
-        serials = [value for value in number.values.values() if _SERIALS[0] < value < _SERIALS[1]]
-        if serials:
-            return _to_the_second(_SERIAL_ORIGIN + timedelta(days=serials[0]))
+    if serial := _serial(cell):
+        return _to_the_second(_SERIAL_ORIGIN + timedelta(days=serial))
+    cell = as_text(cell) if isinstance(cell, float) else cell
     if isinstance(cell, str) and re.search(r"^(?:19|20)\d{6}|[^\W\d]{3}", cell) and len(cell) < 60:
         # A part that the text leaves out would be taken from the default, and so differ between the two.
         first, second = _parsed(cell, datetime(2000, 1, 1)), _parsed(cell, datetime(2004, 3, 3))

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from ._headers import Vocabulary, unit_of
-from ._numbers import written_number
+from ._numbers import plain_number, written_number
 from ._reading import MAX_HEADER_ROW, listed
 from ._table import Cell, Column, Row, Table, as_text, quoted
 from ._unit_words import is_unit
@@ -23,10 +23,7 @@ _ROWS_FOR_A_SUM = 6
 
 
 def _is_value(cell: Cell) -> bool:
-    if not isinstance(cell, str):
-        return True
-    number = written_number(cell)
-    return bool(number and (not number.unit or is_unit(number.unit))) or bool(_DATE.match(cell))
+    return not isinstance(cell, str) or plain_number(cell) or bool(_DATE.match(cell))
 
 
 def _is_remark(row: Row) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ._table import Cell
+from ._unit_words import is_unit
 
 _WRITTEN = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d\s.,+\-<>~≈≤≥]{0,4}\.?? ?)(?P<inner_sign>-?)"
@@ -59,6 +60,12 @@ def written_number(cell: Cell) -> Written | None:
     }
     unit = f"{found['before'].strip()} {found['after']}".strip()
     return Written(values, unit, digits) if values else None
+
+
+def plain_number(cell: Cell) -> bool:
+    """Whether it is a number, bare or with a known unit, rather than text that holds digits."""
+    number = written_number(cell)
+    return bool(number and (not number.unit or is_unit(number.unit)))
 
 
 def marks_shown(numbers: Iterable[Written | None]) -> set[str]:

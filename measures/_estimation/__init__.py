@@ -1,0 +1,1 @@
+"""Fitting laws to field records, and what their uncertainty does to the measures."""
