@@ -1,0 +1,1 @@
+"""The study format: from text to a checked template of systems."""

@@ -1,0 +1,89 @@
+"""Turns the rows of a parts list into groups."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...measures._errors import InputError
+from ._fields import PARTS
+from ._laws import SIZE_KEYS
+from ._nodes import Node, from_python, to_python
+from ._reading import Place, suggestion
+from ._template import INVALID
+from ._types import Field, Record, Text
+
+
+def parts_record() -> Record:
+    """The keys of `parts`, with those of the table reader."""
+    from .._tables import READING_KEYS
+
+    reading = (Field(key, Text(), description) for key, description in READING_KEYS.items())
+    return replace(PARTS, fields=(*PARTS.fields, *reading))
+
+
+def read_rows(parts: Node, at: Place) -> dict[str, Node]:
+    """The groups by name. It stops the reading if the list cannot be had."""
+    parts = parts.holding({"file": parts}) if parts.is_scalar else parts
+    before = at.reading.failures
+    values = parts_record().read(parts, at)
+    for key in ("defaults", "columns", "changes"):
+        entry = parts.get(key)
+        if entry and entry.value is not None and not isinstance(entry.value, dict):
+            at.fail_key(parts, key, f"expected keys and values, not {entry.shown}")
+    if values is INVALID or at.reading.failures > before:
+        at.reading.stop_on_mistakes()
+    name, defaults, changes = values.pop("file"), values.pop("defaults", Node({})), values.pop("changes", Node({}))
+    if "columns" in values:
+        values["columns"] = to_python(values["columns"])
+    try:
+        table = at.reading.files.parts(name, values, at.reading.time_unit)
+    except InputError as error:
+        at.fail_with(parts, error)
+        at.reading.stop_on_mistakes()
+        raise
+    for note in table.notes:
+        at._replace(path="").note(note)
+    rows = {row.name: _over_defaults(from_python(row.keys, name, row.line), defaults) for row in table.rows}
+    for row, keys in changes.mapping.items():
+        place = at.child("changes").child(row)
+        if row not in rows:
+            place.fail(keys, f"the list has no row {row!r}; {suggestion(row, rows, 'rows')}")
+        elif not isinstance(keys.value, dict):
+            place.fail(keys, f"expected keys of a group, not {keys.shown}")
+        else:
+            merged = rows[row].value | keys.value
+            rows[row] = rows[row].holding({key: entry for key, entry in merged.items() if entry.value is not None})
+    return rows
+
+
+def with_changes(parts: Node, before: dict[str, Node], after: dict[str, Node]) -> Node:
+    """`parts`, with what `--set` did to its rows written under `changes`."""
+    keys = dict(parts.mapping or {"file": parts})
+    changes = dict(keys["changes"].mapping) if "changes" in keys else {}
+    for name, row in before.items():
+        if (new := after.get(name, row)) is not row:
+            differing = {key: entry for key, entry in new.mapping.items() if entry is not row.get(key)}
+            removed = {key: Node(None) for key in row.mapping if not new.has(key)}
+            changes[name] = Node(changes.get(name, Node({})).mapping | differing | removed)
+    return parts.holding(keys | {"changes": Node(changes)}) if changes else parts
+
+
+def _over_defaults(row: Node, defaults: Node) -> Node:
+    keys: dict[str, Any] = dict(defaults.mapping)
+    for key, cell in row.value.items():
+        keys[key] = _merged(key, cell, keys.get(key))
+    return row.holding(keys)
+
+
+def _merged(key: str, cell: Node, default: Node | None) -> Node:
+    """A cell that gives only part of a value takes the rest from the default."""
+    if key == "spares" and cell.is_range:
+        rest = default.mapping if default and default.is_range else {"min": cell.holding(0)}
+        return cell.holding(rest | cell.value)
+    if default is None or not default.mapping or default.has("choose"):
+        return cell
+    if key in ("uses", "crew") and cell.mapping:
+        return cell.holding(default.value | cell.value)
+    if key in ("life", "repair") and default.has("dist") and not default.has("data") and to_python(cell) != "none":
+        shape = {name: entry for name, entry in default.value.items() if name not in SIZE_KEYS}
+        return cell.holding(shape | (cell.mapping or {"mean": cell}))
+    return cell

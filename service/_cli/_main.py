@@ -1,0 +1,89 @@
+"""The list of commands, and how each way of ending becomes an exit code."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ...measures._errors import InputError, SparewiseError
+from ._fit import fit
+from ._options import Exit
+from ._reference import examples, schema, validate
+from ._serve import serve
+from ._solve import evaluate, frontier, optimize, report, sweep
+
+app = typer.Typer(
+    name="sparewise",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="To start: sparewise examples pump-station, then sparewise optimize pump-station.yaml",
+)
+for command in (optimize, evaluate, sweep, frontier, report, fit, validate, examples, schema, serve):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"sparewise {version('sparewise')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Choose spares, repair crews and repair speed together, for a budget or an availability target."""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Runs one command and returns its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        code = _run(arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        code = Exit.INTERRUPTED
+    except BrokenPipeError:
+        # The reader has gone, so the flush at exit must have somewhere to write.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.OTHER
+    except Exception as error:
+        if os.environ.get("SPAREWISE_DEBUG"):
+            raise
+        return _complain(error)
+    if code == Exit.INTERRUPTED:
+        typer.echo("Stopped.", err=True)
+    return code
+
+
+def _run(arguments: list[str] | None) -> int:
+    try:
+        app(arguments, prog_name="sparewise")
+    except SystemExit as end:
+        return int(end.code or 0)
+    return Exit.ANSWER
+
+
+def _complain(error: Exception) -> int:
+    if isinstance(error, InputError):
+        lines = [str(mistake) for mistake in error.mistakes]
+    elif isinstance(error, SparewiseError | OSError):
+        lines = [str(error)]
+    elif isinstance(error, MemoryError):
+        lines = ["there is not enough memory for this study; make it smaller, or try --method simulate"]
+    else:
+        lines = [f"Sparewise failed with {error!r}. This is a bug; set SPAREWISE_DEBUG=1 to see where."]
+    for line in lines:
+        # A name in a file must not be able to steer the terminal.
+        typer.echo("error: " + "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line), err=True)
+    return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.OTHER

@@ -1,0 +1,71 @@
+"""The JSON that the command line prints and the HTTP service returns."""
+
+from collections.abc import Mapping
+from math import isfinite
+from typing import TYPE_CHECKING, Any
+
+from ..measures._result import RESULT_VERSION
+from ..scenarios._study import Study, contents, placing, with_values
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_ABOUT_A_ROW = ("method", "feasible")
+
+
+def run_json(command: str, study: Study, options: Mapping[str, Any]) -> dict[str, Any]:
+    """`command` is "validate" or a method of Study, and `options` are its keywords; None takes the default."""
+    keywords = {name: value for name, value in options.items() if value is not None}
+    if values := keywords.pop("set", None):
+        study = with_values(study, values)
+    if command == "validate":
+        return _outline(study)
+    return result_json(study, getattr(study, command)(**keywords))
+
+
+def result_json(study: Study, result: Any) -> dict[str, Any]:
+    # Reading an evaluation may still run a solver.
+    with placing(study):
+        fields = _table(study, result) if hasattr(result, "columns") else result.to_dict()
+    return strict(fields | {"time_unit": study.time_unit})
+
+
+def strict(value: Any) -> Any:
+    """Plain Python values, with None for NaN and infinity."""
+    if isinstance(value, float):
+        return float(value) if isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: strict(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(entry) for entry in value]
+    return strict(value.tolist()) if hasattr(value, "tolist") else value
+
+
+def _outline(study: Study) -> dict[str, Any]:
+    inside = contents(study)
+    return {
+        "version": RESULT_VERSION,
+        "valid": True,
+        "title": study.title,
+        "currency": study.currency,
+        "time_unit": study.time_unit,
+        "groups": len(inside.space.groups),
+        "decisions": [decision.path for decision in inside.space.decisions],
+        "has_goal": inside.goal is not None,
+        "notes": list(inside.notes),
+    }
+
+
+def _table(study: Study, frame: "DataFrame") -> dict[str, Any]:
+    decisions = {decision.path: decision for decision in contents(study).space.decisions}
+    designs = []
+    for row in frame.to_dict("records"):
+        design: dict[str, Any] = {}
+        for path, decision in decisions.items():
+            if path in row and decision.applies_to(design):
+                # A column with gaps holds its counts as floats.
+                design[path] = int(row[path]) if decision.kind == "count" else row[path]
+        about = {name: row.pop(name) for name in _ABOUT_A_ROW if name in row}
+        measures = {name: value for name, value in row.items() if name not in decisions}
+        designs.append({"design": design, "measures": measures, **about})
+    return {"version": RESULT_VERSION, "designs": designs, "notes": frame.attrs.get("notes", [])}
