@@ -13,14 +13,6 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
-def shortened(text: str, length: int) -> str:
-    """Keeps both ends, since part names often differ only at the end."""
-    if len(text) <= length:
-        return text
-    tail = length // 3
-    return f"{text[: length - tail - 3]}...{text[-tail:]}"
-
-
 @dataclass(frozen=True)
 class Amount:
     """A number and its wording. A workbook holds `value`, followed by `unit`; with the unit "%" it is a fraction."""

@@ -50,7 +50,8 @@ def stock_list(study: Study, optimization: Optimization) -> "DataFrame":
     subject = Subject(study)
     system = subject.space.system(optimization.design)
     distributions = distributions_if_cheap(system, optimization.method)
-    records = stock_records(subject, system, optimization.design, optimization.measures, distributions)
+    today = subject.todays_system(optimization.design)
+    records = stock_records(system, today, optimization.design, optimization.measures, distributions)
     return DataFrame(records).convert_dtypes(convert_string=False, convert_floating=False)
 
 
@@ -60,7 +61,11 @@ def new_workbook(output: io.BytesIO) -> "Workbook":
     return Workbook(output, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
 
 
-def plain_rows(frame: "DataFrame") -> Iterator[tuple[Any, ...]]:
+def plain_records(frame: "DataFrame") -> list[dict[str, Any]]:
+    return [dict(zip(frame.columns, row, strict=True)) for row in _plain_rows(frame)]
+
+
+def _plain_rows(frame: "DataFrame") -> Iterator[tuple[Any, ...]]:
     """Python's own values, with None for a gap."""
     return frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
 
@@ -71,7 +76,7 @@ def _looks_like_formula(cell: Any) -> bool:
 
 def _rows(frame: "DataFrame") -> Iterator[list[Any]]:
     yield [printable(str(name)) for name in frame.columns]
-    for row in plain_rows(frame):
+    for row in _plain_rows(frame):
         yield [_cell(value) for value in row]
 
 

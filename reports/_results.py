@@ -119,16 +119,24 @@ def _in_study_units(words: Wording, measures: Measures, name: str) -> str | None
     return f"{number(value, 6)} per {words.time_unit}"
 
 
+def cost_item_label(item: str) -> str:
+    return _COST_ITEMS.get(item, capitalized(item))
+
+
 def cost_table(words: Wording, cost_items: Mapping[str, float]) -> Table:
     items = sorted(((name, cost) for name, cost in cost_items.items() if cost), key=lambda item: -item[1])
     total = sum(cost for _, cost in items)
     rows: list[list[Cell]] = [
-        [_COST_ITEMS.get(name, capitalized(name)), words.bare(Kind.MONEY_RATE, cost), share_of(cost, total)]
-        for name, cost in items
+        [cost_item_label(name), words.bare(Kind.MONEY_RATE, cost), share_of(cost, total)] for name, cost in items
     ]
     if len(rows) > 1:
         rows.append(["Total", words.bare(Kind.MONEY_RATE, total), None])
-    return Table("Cost by item", ["Item", words.heading("cost"), "Share"], rows)
+    note = (
+        ""
+        if "investment" in cost_items
+        else "The investment is left out: the study gives no horizon to spread it over."
+    )
+    return Table("Cost by item", ["Item", words.heading("cost"), "Share"], rows, note)
 
 
 def share_of(part: float, whole: float) -> Amount | None:
@@ -247,11 +255,15 @@ def price_of_confidence(subject: Subject, result: Optimization) -> list[str]:
     return sentences
 
 
-def method_sentence(result: Evaluation | Optimization) -> str:
-    how = next((text for method, text in _METHODS.items() if method == result.method), f"from {result.method}")
-    events = f" ({result.events:,} events)" if isinstance(result, Evaluation) and result.events else ""
-    search = f" Search: {result.search}." if isinstance(result, Optimization) else ""
-    return f"The measures are {how}{events}.{search}"
+def method_sentence(evaluation: Evaluation | Optimization, search: Optimization | None = None) -> str:
+    events = f" ({evaluation.events:,} events)" if isinstance(evaluation, Evaluation) and evaluation.events else ""
+    said = [f"The measures are {text}{events}." for method, text in _METHODS.items() if method == evaluation.method]
+    return " ".join([*said, f"Search: {search.search}."] if search else said)
+
+
+def notes_beyond_shortfall(result: Optimization) -> list[str]:
+    """`shortfall` says what is in the way, in the reader's units."""
+    return [note for note in result.notes if not note.startswith("In the way")]
 
 
 def members_table(words: Wording, system: System, measures: Measures, section: str) -> Table:

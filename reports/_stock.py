@@ -8,25 +8,32 @@ from ..measures._evaluate import evaluate
 from ..measures._finding import Method
 from ..measures._system import Group, Pool, System
 from ..optimize._space import Design
-from ..scenarios._study import contents, with_values
-from ._content import Table
+from ._content import Cell, Table
 from ._numbers import counted, percent
 from ._subject import Subject
 from ._wording import HOURS_A_YEAR, Kind, Measures, Wording
 
 Distributions = Mapping[str, Sequence[float]]
 
-
-def todays_system(subject: Subject, design: Design) -> tuple[System, dict[str, Any]] | None:
-    """The baseline's system, and the decisions that it leaves open and so takes from `design`."""
-    if not subject.contents.baseline:
-        return None
-    space = contents(with_values(subject.study, subject.contents.baseline)).space
-    borrowed: dict[str, Any] = {}
-    for decision in space.decisions:
-        if decision.applies_to(borrowed):
-            borrowed[decision.path] = design.get(decision.path, decision.values[0] if decision.values else decision.low)
-    return space.system(borrowed), borrowed
+# The stock list's columns, with their headings in a report.
+_COLUMNS = {
+    "name": ("part", Kind.NUMBER),
+    "kind": ("kind", Kind.NUMBER),
+    "option": ("option", Kind.NUMBER),
+    "required": ("in use", Kind.NUMBER),
+    "spares": ("spares", Kind.NUMBER),
+    "spares_today": ("spares today", Kind.NUMBER),
+    "spares_to_buy": ("spares to buy", Kind.NUMBER),
+    "unit_price": ("unit price", Kind.MONEY),
+    "crews": ("crews", Kind.NUMBER),
+    "crews_today": ("crews today", Kind.NUMBER),
+    "crews_to_buy": ("crews to add", Kind.NUMBER),
+    "crew_price": ("crew price", Kind.MONEY),
+    "purchase_cost": ("cost to buy", Kind.MONEY),
+    "mean_life": ("mean life", Kind.TIME),
+    "mean_repair": ("mean repair", Kind.TIME),
+    "hours_short_a_year": ("short (h a year)", Kind.NUMBER),
+}
 
 
 def distributions_if_cheap(system: System, method: str) -> Distributions:
@@ -69,10 +76,9 @@ def worst_offenders(subject: Subject, ranked: Sequence[tuple[Group, float]], mos
 
 
 def stock_records(
-    subject: Subject, system: System, design: Design, measures: Measures, distributions: Distributions
+    system: System, today: System | None, design: Design, measures: Measures, distributions: Distributions
 ) -> list[dict[str, Any]]:
     """A record for each part, then for each shared pool. Columns that would be empty throughout are left out."""
-    today = (todays_system(subject, design) or [None])[0]
     held = {group.name: group.spares for group in today.groups} if today else {}
     hired = {pool.name: pool.count for pool in today.pools} if today else {}
     records = []
@@ -104,11 +110,16 @@ def purchase(words: Wording, records: Sequence[Mapping[str, Any]]) -> str:
     return f"To buy: {' and '.join(bought)}" + (f", for {words.money(bill)}." if bill else ".")
 
 
-_COLUMNS = (
-    *("name", "kind", "option", "required", "spares", "spares_today", "spares_to_buy", "unit_price"),
-    *("crews", "crews_today", "crews_to_buy", "crew_price", "purchase_cost"),
-    *("mean_life", "mean_repair", "hours_short_a_year"),
-)
+def stock_table(words: Wording, records: Sequence[Mapping[str, Any]]) -> Table:
+    """The stock list for a report, without the columns that say the same as another."""
+    repeats = () if "spares_today" in records[0] else ("spares_to_buy", "crews_to_buy")
+    columns = {name: _COLUMNS[name] for name in records[0] if name not in ("kind", *repeats)}
+
+    def cell(value: Any, kind: Kind) -> Cell:
+        return value if value is None or isinstance(value, str) else words.bare(kind, value)
+
+    rows = [[cell(record[name], kind) for name, (_, kind) in columns.items()] for record in records]
+    return Table("Every part", [words.titled(*entry) for entry in columns.values()], rows, purchase(words, records))
 
 
 def _part_record(group: Group, design: Design, today: int | None) -> dict[str, Any]:

@@ -3,13 +3,15 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from math import isfinite
 from typing import Any, NamedTuple
 
 from ..measures._system import System
-from ..optimize._space import Decision, Design
-from ..scenarios._study import Study, contents
+from ..optimize._space import Decision, Design, DesignSpace
+from ..scenarios._study import Study, contents, with_values
+from ..scenarios._units import parse_rate, parse_time
 from ._content import Amount, Cell
 from ._numbers import counted, listed, number
 from ._wording import Kind, Wording
@@ -35,6 +37,8 @@ _ROLES = {
     "life.rate": "failure rate",
     "required": "units required",
 }
+_KINDS = {REPAIR_TIME: Kind.TIME, "mean life": Kind.TIME, REPAIR_RATE: Kind.RATE, "failure rate": Kind.RATE}
+_DEFAULTS = "parts.defaults."
 
 
 class Place(NamedTuple):
@@ -55,25 +59,44 @@ class Subject:
     @cached_property
     def outline(self) -> System:
         """Some design's system, for what all designs have in common."""
-        design: dict[str, Any] = {}
-        for decision in self.space.decisions:
-            if decision.applies_to(design):
-                design[decision.path] = decision.values[0] if decision.values else decision.low
-        return self.space.system(design)
+        return self.space.system(completed(self.space, {}))
+
+    @cached_property
+    def baseline(self) -> Design:
+        """With the times and rates of decisions as numbers, as in a design."""
+        parsers = {Kind.TIME: parse_time, Kind.RATE: parse_rate}
+        values = dict(self.contents.baseline or {})
+        for path, value in values.items():
+            if parse := parsers.get(self.kind(path)):
+                # A whole law, or `none`, stays as it was written.
+                with suppress(ValueError):
+                    values[path] = parse(value, self.words.time_unit)
+        return values
+
+    @cached_property
+    def todays_space(self) -> DesignSpace | None:
+        """What the baseline leaves open."""
+        return contents(with_values(self.study, self.contents.baseline)).space if self.contents.baseline else None
+
+    def todays_system(self, design: Design) -> System | None:
+        """Decisions that the baseline leaves open are taken from `design`."""
+        return self.todays_space.system(completed(self.todays_space, design)) if self.todays_space else None
 
     @property
     def is_long(self) -> bool:
         return len(self.outline.groups) > LONG_LIST
 
     def place(self, path: str) -> Place:
+        if path.startswith(_DEFAULTS):
+            return Place("each part", _role(path.removeprefix(_DEFAULTS)))
         section, *steps = path.split(".")
         names = {"groups": self.outline.group_index, "crews": self.outline.pool_index}.get(section, {})
         # Names may hold dots, so the longest known one is taken.
         for cut in range(len(steps) - 1, 0, -1):
             if (owner := ".".join(steps[:cut])) in names:
                 key = ".".join(steps[cut + 2 :] if steps[cut] == "options" else steps[cut:])
-                return Place(owner, _ROLES.get(key, _spaced(key)))
-        return Place("", _spaced(path))
+                return Place(owner, _role(key))
+        return Place("", _role(path))
 
     def with_role(self, *roles: str) -> list[Decision]:
         return [decision for path, decision in self.decisions.items() if self.place(path).role in roles]
@@ -88,8 +111,9 @@ class Subject:
         return f"{role}, {owner}" if owner and not self._is_simple else role
 
     def kind(self, path: str) -> Kind:
-        decision = self.decisions.get(path)
-        return {"time": Kind.TIME, "rate": Kind.RATE}.get(decision.kind if decision else "", Kind.NUMBER)
+        if decision := self.decisions.get(path):
+            return {"time": Kind.TIME, "rate": Kind.RATE}.get(decision.kind, Kind.NUMBER)
+        return _KINDS.get(self.place(path).role, Kind.NUMBER)
 
     def setting(self, path: str, value: Any, *, bare: bool = False) -> Cell:
         """A decision's value. `bare` leaves the unit to a column's heading."""
@@ -155,5 +179,17 @@ class Subject:
         return ", ".join(phrases)
 
 
-def _spaced(key: str) -> str:
-    return key.replace(".", " ").replace("_", " ")
+def completed(space: DesignSpace, given: Design) -> dict[str, Any]:
+    """A whole design: the given values, and the middle of the range for each decision that they leave open."""
+    design: dict[str, Any] = {}
+    for item in space.decisions:
+        if item.applies_to(design):
+            middle = (
+                item.values[(len(item.values) - 1) // 2] if item.values else ((item.low or 0) + (item.high or 0)) / 2
+            )
+            design[item.path] = given.get(item.path, middle)
+    return design
+
+
+def _role(key: str) -> str:
+    return _ROLES.get(key, key.replace(".", " ").replace("_", " "))

@@ -15,7 +15,7 @@ from ..optimize._result import Optimization
 from ..scenarios._study import Study
 from . import _results
 from ._content import Amount, Cell, Table, printable
-from ._export import plain_rows
+from ._export import plain_records
 from ._numbers import counted, number, percent
 from ._stock import Distributions, distributions_if_cheap, purchase, ranked_by_downtime, stock_records, worst_offenders
 from ._subject import LONG_LIST, Subject
@@ -64,13 +64,14 @@ def show_optimization(study: Study, result: Optimization, console: Console) -> N
     if subject.goal:
         opening = Text("\n").join(filter(None, [opening, _lines([f"Goal: {subject.words.goal(subject.goal)}."])]))
     body = _winner(subject, result) if result.measures else _no_winner(subject, result)
-    _show([opening, *body, _lines([_results.method_sentence(result)]), _notes(result.notes)], console)
+    method, notes = _results.method_sentence(result, result), _results.notes_beyond_shortfall(result)
+    _show([opening, *body, _lines([method]), _notes(notes)], console)
 
 
 def show_table(study: Study, frame: "DataFrame", console: Console) -> None:
     """A sweep or a frontier: its decisions and its telling measures."""
     subject = Subject(study)
-    records = [dict(zip(frame.columns, row, strict=True)) for row in plain_rows(frame.iloc[_spread(len(frame))])]
+    records = plain_records(frame.iloc[_spread(len(frame))])
     extent = f"{len(records)} of {len(frame):,} designs, evenly spaced" if len(records) < len(frame) else ""
     methods = ", ".join(map(str, frame["method"].dropna().unique())) if "method" in frame else ""
     closing = [
@@ -92,7 +93,9 @@ def _winner(subject: Subject, result: Optimization) -> Iterator[Table | Text]:
     yield _results.cost_table(words, result.cost_items)
     if subject.is_long:
         yield from _members(subject, system, result.measures, distributions_if_cheap(system, result.method))
-        bought = purchase(words, stock_records(subject, system, result.design, result.measures, {}))
+        bought = purchase(
+            words, stock_records(system, subject.todays_system(result.design), result.design, result.measures, {})
+        )
         yield _lines([bought, "-o FILE.csv or -o FILE.xlsx writes the full stock list."])
     yield _results.alternatives_table(subject, result)
 

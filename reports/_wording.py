@@ -15,6 +15,7 @@ HOURS_A_YEAR = 8760.0
 # Not a measure of a result: the share of time that the system is failed, shown as hours a year.
 DOWNTIME = "(downtime)"
 
+_SPANS = (1 / 3600, 1 / 60, 1.0, 24.0, HOURS_A_YEAR)
 _TIME_LABELS = {1 / 3600: "s", 1 / 60: "min", 1.0: "h", 24.0: "days", 168.0: "weeks", 730.0: "months", 8760.0: "years"}
 
 
@@ -136,6 +137,16 @@ class Wording:
     def heading(self, measure: str) -> str:
         return self.titled(*_entry(measure))
 
+    def axis_title(self, measure: str) -> str:
+        return self.heading(measure) + " (%)" * (kind_of(measure) is Kind.SHARE)
+
+    def change_heading(self, measure: str) -> str:
+        return self.titled(f"change in {label(measure)}", kind_of(measure))
+
+    def in_sentence(self, measure: str) -> str:
+        heading = self.heading(measure)
+        return label(measure) + heading[len(label(measure)) :]
+
     def member_heading(self, last: str) -> str:
         return self.titled(*_MEMBER_MEASURES[last])
 
@@ -165,6 +176,24 @@ class Wording:
         value = value_of(measures, name)
         return None if value is None else self.bare(kind_of(name), value)
 
+    def change(self, name: str, step: float, *, bare: bool = True) -> Amount:
+        """A difference, with its sign."""
+        kind, sign = kind_of(name), "+" if step > 0 else ""
+        if kind is Kind.SHARE:
+            return Amount(step, f"{sign}{number(100 * step)} points", "%")
+        shown = self.bare(kind, step) if bare else self.amount(kind, step)
+        return Amount(shown.value, sign + shown.text, shown.unit)
+
+    def time_scale(self, longest: float) -> tuple[float, str]:
+        """The factor and the name of a unit that suits an axis of times."""
+        hours = longest * self.hours
+        unit = (
+            self.hours
+            if 2 <= longest < 1000
+            else max((size for size in _SPANS if 3 * size <= hours), default=_SPANS[0])
+        )
+        return self.hours / unit, _TIME_LABELS[unit]
+
     def time(self, value: float) -> Amount:
         return self.amount(Kind.TIME, value)
 
@@ -190,7 +219,6 @@ def _span(hours: float, preferred: float, largest: float) -> str:
     """In the preferred unit, unless that makes the number hard to picture. Units are given in hours."""
     unit = preferred
     if hours and not 1 <= abs(hours) / preferred < 10_000:
-        fitting = [size for size in (1 / 60, 1.0, 24.0, HOURS_A_YEAR) if size <= min(abs(hours), largest)]
-        unit = max(fitting, default=1 / 3600)
+        unit = max((size for size in _SPANS if size <= min(abs(hours), largest)), default=_SPANS[0])
     text, name = number(hours / unit), _TIME_LABELS[unit]
     return f"{text} {name.removesuffix('s') if text == '1' and unit > 1 else name}"

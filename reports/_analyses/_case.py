@@ -1,0 +1,161 @@
+"""The design that a report is about, and the means to try others beside it."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ...measures import Evaluation, _progress
+from ...measures._evaluate import Settings, evaluate
+from ...measures._finding import Method
+from ...measures._system import System
+from ...optimize._deadline import NEVER, Deadline
+from ...optimize._goal import is_feasible
+from ...optimize._result import Optimization
+from ...optimize._search import optimize
+from ...optimize._space import Design, DesignSpace, Goal
+from ...scenarios._study import Study, with_values
+from .._results import goal_measures, notes_beyond_shortfall
+from .._stock import distributions_if_cheap, stock_records
+from .._subject import Subject, completed
+from .._wording import DOWNTIME, Measures, value_of
+
+# A chart cannot show more, and a simulation's effort grows with the inverse square of this.
+ROUGH_PRECISION = 0.02
+
+
+class LeftOut(Exception):
+    """An analysis applies but is not given. The message says why."""
+
+
+class Today(NamedTuple):
+    system: System
+    evaluation: Evaluation
+
+
+@dataclass
+class Case:
+    subject: Subject
+    settings: Settings
+    confidence: float | None
+    # None if the study has no goal or no decisions.
+    search: Optimization | None
+    search_seconds: float
+    design: Design
+    system: System
+    evaluation: Evaluation
+    # Of the analysis under way.
+    deadline: Deadline = NEVER
+
+    @property
+    def is_recommended(self) -> bool:
+        return bool(self.search and self.search.measures)
+
+    @property
+    def name(self) -> str:
+        return "Recommended" if self.is_recommended else "Nearest design" if self.search else "This design"
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.evaluation.method in (Method.SIMULATION, Method.APPROXIMATION)
+
+    @property
+    def service(self) -> str:
+        """The measure of how well the system does its job."""
+        if self.system.has_long_run and "reliability" not in goal_measures(self.subject):
+            return DOWNTIME
+        return "mttf" if self.system.mission_time is None else "reliability"
+
+    @property
+    def money(self) -> str | None:
+        """The measure of running money, if the study has any."""
+        if not self.evaluation.measures.get("cost") and not self.system.economics.revenue:
+            return None
+        name = "profit" if self.system.economics.revenue else "cost"
+        return None if self.evaluation.measures.get(name) is None else name
+
+    @cached_property
+    def today(self) -> Today | None:
+        """None also where the report is about today's design for want of a goal."""
+        system = self.subject.todays_system(self.design)
+        if system is None or (self.subject.decisions and not self.search):
+            return None
+        return Today(system, evaluate(system, self.settings))
+
+    @cached_property
+    def stock(self) -> list[dict[str, Any]]:
+        today, found = self.today and self.today.system, self.evaluation
+        return stock_records(self.system, today, self.design, found.measures, found.distributions)
+
+    @property
+    def notes(self) -> list[str]:
+        searched = notes_beyond_shortfall(self.search) if self.search else []
+        return list(dict.fromkeys([*searched, *self.evaluation.notes]))
+
+    @property
+    def roughness(self) -> str:
+        precision = f"{self.rough_settings.precision:.0%}"
+        return f"These figures come from short simulations, aiming at ± {precision}; small differences may be noise."
+
+    @cached_property
+    def reference(self) -> Evaluation:
+        """The design by the same route and seed as its variants, so that differences between them mean something."""
+        return self.what_if(self.system) if self.is_estimated else self.evaluation
+
+    @property
+    def rough_settings(self) -> Settings:
+        return replace(self.settings, precision=max(self.settings.precision, ROUGH_PRECISION))
+
+    def what_if(self, system: System) -> Evaluation:
+        _progress.report("Trying variants", 0.0)
+        return evaluate(system, self.rough_settings)
+
+    def best_of(self, space: DesignSpace, goal: Goal) -> Optimization:
+        result = optimize(space, goal, self.rough_settings, time_limit=max(self.deadline.remaining, 0.01))
+        # A search that was cut short would pass for a dearer or an unreachable target.
+        self.require_time(0)
+        return result
+
+    def require_time(self, seconds: float) -> None:
+        if self.deadline.remaining <= seconds:
+            raise LeftOut("it would take too long for this study")
+
+    def meets_goal(self, measures: Measures) -> bool:
+        return self.subject.goal is None or bool(is_feasible(self.subject.goal, measures))
+
+    def shown(self, measures: Measures, name: str) -> float | None:
+        """A measure in the unit that its heading names, with a share in percent."""
+        amount = self.subject.words.cell(measures, name)
+        return amount and amount.value * (100 if amount.unit == "%" else 1)
+
+    def change(self, measures: Measures, name: str) -> float | None:
+        before, after = value_of(self.reference.measures, name), value_of(measures, name)
+        return None if before is None or after is None else after - before
+
+
+def settle(study: Study, time_limit: float | None, confidence: float | None, options: Mapping[str, Any]) -> Case:
+    """Finds the design: the best, or the nearest to the goal, or with no goal today's or a middling one."""
+    subject = Subject(study)
+    search, started = None, time.monotonic()
+    if subject.goal and subject.decisions:
+        search = study.optimize(time_limit=time_limit, confidence=confidence, **options)
+    seconds = time.monotonic() - started
+    design = _design(subject, search)
+    system = subject.space.system(design)
+    if search and search.measures:
+        distributions = distributions_if_cheap(system, search.method) if len(system.groups) > 1 else {}
+        evaluation = Evaluation(search.measures, search.method, search.errors, (), search.cost_items, distributions)
+    else:
+        evaluation = with_values(study, design).evaluate(confidence=confidence, **options)
+    seed = subject.contents.seed if options["seed"] is None else options["seed"]
+    settings = Settings(options["method"], float(options["precision"]), seed)
+    return Case(subject, settings, confidence, search, seconds, design, system, evaluation)
+
+
+def _design(subject: Subject, search: Optimization | None) -> Design:
+    if search and search.measures:
+        return search.design
+    if search and search.nearest:
+        return search.nearest.design
+    return completed(subject.space, subject.baseline)

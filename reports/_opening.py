@@ -1,0 +1,92 @@
+"""What a report opens with: the recommendation in plain words, and its headline figures."""
+
+from collections.abc import Iterator
+
+from ..optimize._goal import meets
+from ..optimize._result import Requirement
+from . import _results
+from ._analyses import _baseline
+from ._analyses._baseline import Comparison
+from ._analyses._case import Case
+from ._content import Amount
+from ._numbers import listed
+from ._stock import purchase
+from ._wording import DOWNTIME, capitalized, label, value_of
+
+
+def summary(case: Case, comparison: Comparison | None) -> list[str]:
+    against = _baseline.sentences(case, comparison) if comparison else []
+    return [sentence for sentence in _sentences(case, against) if sentence]
+
+
+def _sentences(case: Case, against: list[str]) -> Iterator[str]:
+    subject, search = case.subject, case.search
+    if search and subject.goal:
+        goal = f"The goal is {subject.words.goal(subject.goal)}. {_results.verdict(subject, search)}"
+        if case.is_recommended:
+            yield f"Recommended: {subject.describe(case.design)}."
+            yield _performance(case, "With this design")
+            yield purchase(subject.words, case.stock) if subject.is_long else ""
+            yield from (*against, goal, " ".join(_results.price_of_confidence(subject, search)))
+        else:
+            yield from ("No design meets the goal.", goal, " ".join(_results.shortfall(subject, search)))
+            yield _performance(case, "With that design" if search.nearest else f"With {subject.describe(case.design)}")
+            yield from against
+    elif subject.decisions:
+        yield "The study has no goal, so no design is recommended."
+        origin = "today's design" if subject.contents.baseline else "the middle of the ranges"
+        yield f"The figures are for {origin}: {subject.describe(case.design)}. Add a goal to have the best one chosen."
+        yield _performance(case, "With this design")
+    else:
+        yield _performance(case, "As it stands,")
+        yield _standing(case)
+        yield from (*against, "The study leaves nothing to decide, so this report assesses its one design.")
+
+
+def _performance(case: Case, opening: str) -> str:
+    def said(name: str) -> str:
+        return str(_results.estimate(case.subject.words, case.evaluation.measures, case.evaluation.errors, name) or "")
+
+    facts = []
+    if case.system.has_long_run:
+        facts.append(f"is available {said('availability')} of the time (down {said(DOWNTIME)})")
+    if case.system.mission_time is not None:
+        mission = case.subject.words.time(case.system.mission_time)
+        facts.append(f"gets through a mission of {mission} with a probability of {said('reliability')}")
+    elif case.service == "mttf" and said("mttf"):
+        facts.append(f"lasts {said('mttf')} on average")
+    if case.money:
+        facts.append(f"{'costs' if case.money == 'cost' else 'makes a profit of'} {said(case.money)} in all")
+    elif case.evaluation.measures["investment"]:
+        facts.append(f"takes an investment of {said('investment')}")
+    return f"{opening} the system {listed(facts) or 'has no long-run measures'}."
+
+
+def requirements(case: Case) -> list[Requirement]:
+    if case.search:
+        return list(case.search.requirements)
+    measures, goal = case.evaluation.measures, case.subject.goal
+    return [
+        Requirement(item.measure, item.sense, item.limit, measures[item.measure], bool(meets(item, measures)), False)
+        for item in (goal.require if goal else ())
+    ]
+
+
+def _standing(case: Case) -> str:
+    items = requirements(case)
+    if missed := [_results.constraint_text(case.subject.words, item) for item in items if not item.met]:
+        return f"It misses the goal, which asks for {listed(missed)}."
+    return "It meets every requirement of the goal." if items else ""
+
+
+def highlights(case: Case, comparison: Comparison | None) -> list[tuple[str, Amount]]:
+    words, measures = case.subject.words, case.evaluation.measures
+    if comparison and len(figures := _baseline.figures(words, comparison)) > 1:
+        return figures
+    names = [*(["availability", DOWNTIME] if case.system.has_long_run else []), case.service, case.money, "investment"]
+    shown = [
+        (capitalized(label(name)), _results.estimate(words, measures, case.evaluation.errors, name))
+        for name in dict.fromkeys(names)
+        if name and value_of(measures, name)
+    ]
+    return [(name, amount) for name, amount in shown if isinstance(amount, Amount)]

@@ -1,0 +1,120 @@
+"""The body of a report: which blocks it has, and in what order."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from hashlib import sha256
+
+from ..measures._evaluate import Settings
+from . import _results
+from ._analyses import _baseline
+from ._analyses._baseline import Comparison
+from ._analyses._case import Case
+from ._analyses._effort import Analysis, run_analyses
+from ._analyses._flip import flips
+from ._analyses._frontier import frontier_chart
+from ._analyses._map import spares_by_crews
+from ._analyses._margins import margins
+from ._analyses._over_time import availability_over_time, reliability_over_time
+from ._analyses._repair_rate import repair_curves
+from ._analyses._structure import assumptions, block_diagram, inputs
+from ._analyses._targets import targets
+from ._analyses._tornado import tornadoes
+from ._charts import Bars
+from ._content import Amount, Table
+from ._document import Block, Section
+from ._opening import requirements
+from ._stock import ranked_by_downtime, stock_table, worst_offenders
+from ._subject import LONG_LIST
+from ._wording import DOWNTIME, Kind
+
+# The most wanted first, since the last may find the time used up.
+_ANALYSES: Mapping[str, Analysis] = {
+    "The worth of one spare or crew more or fewer": margins,
+    "Cost against repair rate": repair_curves,
+    "The tornado of the inputs": tornadoes,
+    "Availability over time": availability_over_time,
+    "Reliability over time": reliability_over_time,
+    "The cost of other targets": targets,
+    "The frontier": frontier_chart,
+    "The spares-by-crews map": spares_by_crews,
+    "The price at which spares against crews flips": flips,
+}
+
+
+def sections(
+    case: Case, comparison: Comparison | None, notes: Sequence[str], attachments: Mapping[str, bytes]
+) -> tuple[list[Section], list[str]]:
+    """The sections that have something to say, and what was left out of them."""
+    found, left_out = run_analyses(case, _ANALYSES)
+    subject, search = case.subject, case.search
+    rivals = [_results.alternatives_table(subject, search)] if search else []
+    design = ("The design" if case.is_recommended or not search else "The nearest design", list(_design(case)))
+    what_if = ("What if", [*found[margins], *found[targets], *found[flips], *found[tornadoes]])
+    choice = ("The choices", [*found[spares_by_crews], *found[repair_curves], *found[frontier_chart], *rivals])
+    outline = [
+        ("Against today", _baseline.blocks(case, comparison) if comparison else []),
+        design,
+        ("Cost and downtime", [*_costs(case), *_offenders(case)]),
+        *([choice, what_if] if case.is_recommended else [what_if, choice]),
+        ("Over time", [*found[availability_over_time], *found[reliability_over_time]]),
+        ("The system", [*block_diagram(case), *inputs(case), *assumptions(case)]),
+        ("Method and accuracy", list(_method(case, notes, left_out, attachments))),
+        ("Stock list", [stock_table(subject.words, case.stock)] if subject.is_long else []),
+    ]
+    kept = [(title, [item for item in blocks if not isinstance(item, Table) or item.rows]) for title, blocks in outline]
+    return [Section(title, blocks) for title, blocks in kept if blocks], left_out
+
+
+def _design(case: Case) -> Iterator[Block]:
+    subject, evaluation = case.subject, case.evaluation
+    yield _results.design_table(subject, case.design, "Decisions")
+    yield _results.requirements_table(subject.words, requirements(case))
+    yield _results.key_measures(subject, evaluation.measures, evaluation.errors, evaluation.intervals)
+    if len(case.system.pools) <= LONG_LIST and case.system.has_long_run:
+        yield _results.members_table(subject.words, case.system, evaluation.measures, "crews")
+
+
+def _costs(case: Case) -> Iterator[Block]:
+    words = case.subject.words
+    table = _results.cost_table(words, case.evaluation.cost_items)
+    bars = [(str(name), cost) for name, cost, share in table.rows if isinstance(cost, Amount) and share]
+    if bars:
+        total = words.amount(Kind.MONEY_RATE, sum(case.evaluation.cost_items.values()))
+        yield Bars(table.title, f"Together these come to {total}. {table.note}".strip(), words.heading("cost"), bars)
+
+
+def _offenders(case: Case) -> Iterator[Block]:
+    ranked = ranked_by_downtime(case.system, case.evaluation.measures, case.evaluation.distributions)
+    if len(ranked) < 2:
+        return
+    words, table = case.subject.words, worst_offenders(case.subject, ranked)
+    if case.subject.is_long:
+        bars = [(group.name, words.bare(Kind.HOURS_A_YEAR, share)) for group, share in ranked[: len(table.rows)]]
+        yield Bars(table.title, table.note, words.heading(DOWNTIME), bars)
+    else:
+        yield table
+
+
+def _method(
+    case: Case, notes: Sequence[str], left_out: Sequence[str], attachments: Mapping[str, bytes]
+) -> Iterator[Block]:
+    search = case.search
+    said = [_results.method_sentence(case.evaluation, search), _results.verdict(case.subject, search) if search else ""]
+    yield " ".join(filter(None, said))
+    yield _accuracy(case)
+    yield from notes
+    if left_out:
+        yield Table("Left out of this report", ["Analysis", "Reason"], [item.split(": ", 1) for item in left_out])
+    study, *files = attachments
+    options = asdict(case.settings) | {"confidence": case.confidence}
+    flags = "".join(f" --{name} {value}" for name, value in options.items() if value != getattr(Settings(), name, None))
+    yield f"To run this again, save the study below and type: sparewise report {study}{flags} -o report.html"
+    rows = [[name, sha256(attachments[name]).hexdigest()] for name in files]
+    yield Table("Files that the study reads", ["File", "SHA-256"], rows)
+
+
+def _accuracy(case: Case) -> str:
+    given = "Every figure rests on the study's lives, repair times and prices"
+    if case.confidence:
+        return f"{given}. Only intervals and probabilities allow for doubt about them; all else uses point estimates."
+    return f"{given}, which are taken as known."
