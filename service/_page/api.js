@@ -1,0 +1,51 @@
+// Calls to the service, asking for the token when the server wants one.
+
+import { byId } from "./dom.js";
+
+/** A refusal or failure. Its `code` is the service's, or "unreachable". */
+export class Problem extends Error {
+  constructor({ code, detail, mistakes = [] }) {
+    super(detail);
+    this.code = code;
+    this.mistakes = mistakes.length ? mistakes : [{ message: detail }];
+  }
+}
+
+let tokenPrompt = null;
+
+/** Resolves to whether a token was entered. Calls that are refused together share one prompt. */
+function askForToken(wasWrong) {
+  tokenPrompt ??= new Promise((resolve) => {
+    const dialog = byId("token-dialog");
+    byId("token-message").textContent = wasWrong ? "That token was not accepted." : "Ask whoever started it.";
+    byId("token").value = dialog.returnValue = "";
+    dialog.onclose = () => {
+      if (dialog.returnValue) sessionStorage.setItem("token", byId("token").value.trim());
+      tokenPrompt = null;
+      resolve(Boolean(dialog.returnValue));
+    };
+    dialog.showModal();
+  });
+  return tokenPrompt;
+}
+
+export async function call(method, path, body) {
+  const token = sessionStorage.getItem("token");
+  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
+  const response = await fetch(`v1/${path}`, { method, headers, body: JSON.stringify(body) }).catch(() => {
+    throw new Problem({ code: "unreachable", detail: "The server does not answer. Is it still running?" });
+  });
+  if (response.ok) return response;
+  if (response.status === 401 && (await askForToken(Boolean(token)))) return call(method, path, body);
+  const fromProxy = { code: "unreachable", detail: `The server answered with status ${response.status}.` };
+  throw new Problem(await response.json().catch(() => fromProxy));
+}
+
+export const get = async (path) => (await call("GET", path)).json();
+
+/** Starts a report, goes to its view, and returns the job's id. Throws a Problem if the study has mistakes. */
+export async function startReport(request) {
+  const job = await (await call("POST", "report?wait=0", request)).json();
+  location.hash = `#run/${job.id}`;
+  return job.id;
+}

@@ -1,0 +1,136 @@
+// The study editor: its text, the files that go with it, and the mistakes that the server finds.
+
+import { Problem, call, startReport } from "./api.js";
+import { drawLines, goToLine } from "./code-area.js";
+import { button, byId, element, reporting } from "./dom.js";
+import { readText, save, upload } from "./files.js";
+
+const TYPING_PAUSE = 400;
+const STARTER = `# Made-up figures: replace them with yours.
+title: My equipment
+groups:
+  unit:
+    required: 2
+    spares: {min: 0, max: 6}    # a range makes it a decision
+    life: 2000 h
+    repair: 3 days
+    unit_price: 20000
+crews:
+  workshop:
+    count: {min: 1, max: 3}
+    cost: 60000 / year
+economics:
+  downtime_cost: 1000 / h
+  horizon: 10 years
+goal:
+  minimize: cost
+  require: [availability >= 99.9%]
+`;
+
+const area = byId("code");
+let files = new Map();
+// What a run made through the API may have had beside its text.
+let overrides = {};
+let typingTimer = null;
+let checksBegun = 0;
+
+const request = () => ({ study: area.value, files: Object.fromEntries(files), ...overrides });
+
+function load({ study, files: attached, set, seed }) {
+  area.value = typeof study === "string" ? study : JSON.stringify(study, null, 2);
+  files = new Map(Object.entries(attached ?? {}));
+  overrides = { ...(set && { set }), ...(seed && { seed }) };
+}
+
+export function openInEditor(body) {
+  load(body);
+  location.hash = "#editor";
+}
+
+export function showEditor() {
+  drawLines();
+  drawAttachments();
+  return check();
+}
+
+function drawAttachments() {
+  const row = (label, remove) => {
+    const removal = button("Remove", () => (remove(), byId("attach").focus(), showEditor()), "quiet");
+    removal.ariaLabel = `Remove ${label}`;
+    return element("li", {}, element("code", {}, label), removal);
+  };
+  byId("attachments").replaceChildren(
+    ...[...files.keys()].map((name) => row(name, () => files.delete(name))),
+    ...Object.entries(overrides).map(([key, value]) =>
+      row(`${key}: ${JSON.stringify(value)}`, () => delete overrides[key]),
+    ),
+  );
+}
+
+async function check() {
+  const thisCheck = ++checksBegun;
+  saveDraft();
+  const outcome = await call("POST", "validate", request()).catch((problem) => problem);
+  if (thisCheck !== checksBegun) return;
+  if (outcome instanceof Problem) showVerdict(outcome.mistakes);
+  else if (outcome.status === 200) showVerdict([]);
+}
+
+function saveDraft() {
+  try {
+    sessionStorage.setItem("draft", JSON.stringify(request()));
+  } catch {
+    // Large files do not fit, but what was typed should still outlast a reload.
+    sessionStorage.setItem("draft", JSON.stringify({ study: area.value.slice(0, 1_000_000) }));
+  }
+}
+
+function showVerdict(mistakes) {
+  const lineInStudy = ({ file, line }) => (files.has(file) ? null : line);
+  const verdict = byId("editor-verdict");
+  verdict.className = mistakes.length ? "bad" : "good";
+  verdict.textContent = ["No mistakes found.", "1 thing to mend:"][mistakes.length] ?? `${mistakes.length} things to mend:`;
+  drawLines(mistakes.map(lineInStudy));
+  const items = mistakes.map((mistake) => {
+    const { file, line, path, message } = mistake;
+    const place = lineInStudy(mistake)
+      ? button(`Line ${line}`, () => goToLine(line), "link")
+      : files.has(file) && element("b", {}, line ? `${file}, row ${line}` : file);
+    return element("li", {}, place, place && " ", path && element("code", {}, path), element("div", {}, message));
+  });
+  byId("editor-mistakes").replaceChildren(...items);
+}
+
+area.oninput = () => {
+  drawLines();
+  clearTimeout(typingTimer);
+  typingTimer = setTimeout(check, TYPING_PAUSE);
+};
+
+byId("editor").onsubmit = reporting(async ({ target }) => {
+  const { timeLimit } = target.elements;
+  try {
+    await startReport({ ...request(), ...(timeLimit.value && { time_limit: timeLimit.valueAsNumber }) });
+  } catch (error) {
+    if (!(error instanceof Problem && error.code === "bad-input")) throw error;
+    showVerdict(error.mistakes);
+    byId("editor-mistakes").querySelector("button")?.click();
+  }
+});
+
+/** Makes a button open a hidden file input, and hands each chosen file to `take`. */
+function onChoosing(buttonId, inputId, take) {
+  const input = byId(inputId);
+  byId(buttonId).onclick = () => input.click();
+  input.onchange = reporting(async () => {
+    for (const file of input.files) await take(file);
+    input.value = "";
+    await showEditor();
+  });
+}
+
+onChoosing("attach", "attach-input", async (file) => files.set(file.name, await upload(file)));
+onChoosing("open-study", "open-input", async (file) => (area.value = await readText(file)));
+byId("save-study").onclick = () => save(new Blob([area.value], { type: "application/yaml" }), "study.yaml");
+
+load(JSON.parse(sessionStorage.getItem("draft")) ?? { study: STARTER });
