@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._durations import Exponential, is_lattice
+from ._numerics import Flows
 from ._system import Group, System
 from ._tallies import Array, Tallies
 
@@ -164,6 +165,8 @@ def _long_run_rows(rates: Ladder) -> list[Array]:
 
 def long_run(systems: Sequence[System], size: int) -> list[Tallies]:
     """The means of several one-group systems, each a batch of `size` designs."""
+    if not systems:
+        return []
     table = np.empty((10, len(systems) * size))
     for positions, rates in _chunks(systems, size):
         for row, values in zip(table, _long_run_rows(rates), strict=True):
@@ -180,10 +183,20 @@ def _tallies(system: System, rows: Array) -> Tallies:
     return Tallies(*system_rows, busy + waiting, shortage, repairs, failures, spend, *pool_rows)
 
 
-def failed_distribution(system: System) -> Array:
+def failed_distributions(system: System) -> dict[str, Array]:
     _, rates = next(_chunks([system], 1))
-    weights = _weights(rates)[1][:, 0]
-    return np.pad(weights / weights.sum(), (0, system.groups[0].units + 1 - len(weights)))
+    group, weights = system.groups[0], _weights(rates)[1][:, 0]
+    return {group.name: np.append(weights / weights.sum(), np.zeros(int(group.units) + 1 - len(weights)))}
+
+
+def until_failure(system: System) -> Flows:
+    """The chain over the counts of failed units at which the group is up."""
+    rates = ladder(system)
+    failed = np.arange(rates.spares + 1)
+    rising = rates.rising(failed)
+    return Flows.from_dense(
+        np.diag(rising[:-1], 1) + np.diag(rates.falling(failed[1:]), -1), rising * (failed == rates.spares)
+    )
 
 
 def first_failure(system: System, size: int) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +11,18 @@ from ._system import Demand, System
 from ._tallies import Array, Tallies
 
 
+class Chances(NamedTuple):
+    up: Array
+    down: Array
+
+
 def compose(system: System, assembly: Assembly, parts: Sequence[Tallies]) -> Tallies:
     """The system's means, from those of its modules at the same instants (or in the long run), demand aside."""
     if len(parts) == 1 and len(parts[0].busy) == len(system.pools) <= 1:
         return parts[0]
     modules = list(assembly.modules())
     whole = Tallies.zeros(system, len(parts[0].up))
-    whole.up[:], whole.down[:], criticality = _structure(assembly, iter(parts))
+    whole.up[:], whole.down[:], criticality = structure_chances(assembly, iter(parts))
     for module, part, critical in zip(modules, parts, criticality, strict=True):
         rows = [system.group_index[group.name] for group in module.groups]
         whole.failed[rows] = part.failed
@@ -54,12 +60,12 @@ def _add_pools(system: System, whole: Tallies, modules: Sequence[System], parts:
         whole.visits[row] = (visits * others_idle).sum(axis=0)
 
 
-def _structure(assembly: Assembly, parts: Iterator[Tallies]) -> tuple[Array, Array, list[Array]]:
+def structure_chances(assembly: Assembly, parts: Iterator[Tallies | Chances]) -> tuple[Array, Array, list[Array]]:
     """The chances of being up and down, and for each module the chance that its failure brings the assembly down."""
     members = []
     for member in assembly.members:
         if isinstance(member, Assembly):
-            members.append(_structure(member, parts))
+            members.append(structure_chances(member, parts))
         else:
             part = next(parts)
             members.append((part.up, part.down, [1.0]))

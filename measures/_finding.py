@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import isfinite
 from typing import Any
 
 from ._tallies import Array, Tallies
@@ -38,3 +39,10 @@ class Finding:
     means: Tallies | None = None
     # ... and, by group name, the probabilities of 0, 1, ... failed units.
     distributions: Callable[[], Mapping[str, Array]] = dict
+
+
+def error_bounds(values: Mapping[str, float], relative_error: float) -> dict[str, float]:
+    """None for values that are right to nine digits, which is what this product calls exact."""
+    if relative_error <= 1e-9:
+        return {}
+    return {name: relative_error * abs(value) for name, value in values.items() if isfinite(value)}

@@ -93,6 +93,8 @@ def _clusters(system: System, members: Sequence[Block | str], contested: set[str
 
 
 def _module(system: System, structure: Block) -> System:
-    groups = tuple(system.groups[index] for index in sorted(map(system.group_index.__getitem__, structure.group_names())))
+    groups = tuple(
+        system.groups[index] for index in sorted(map(system.group_index.__getitem__, structure.group_names()))
+    )
     pools = {group.pool: system.pool_of(group) for group in groups if group.pool is not None}
     return replace(system, groups=groups, structure=structure, pools=tuple(pools.values()), demand=None)

@@ -1,0 +1,146 @@
+"""Exact measures of the time to the first system failure: its moments, and reliability at given times."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from . import _birth_death, _markov
+from ._chain import build_graph
+from ._composition import Chances, structure_chances
+from ._durations import Exponential
+from ._errors import NoExactRoute
+from ._finding import Finding, Method, error_bounds
+from ._inversion import reliability_by_inversion
+from ._modules import split
+from ._numerics import Flows
+from ._quadrature import is_smooth, survival
+from ._regenerative import Regenerative
+from ._system import Group, System
+from ._tallies import Array
+
+Reliability = Callable[[Array], Array]
+
+
+def first_failure(system: System) -> Finding:
+    """`mttf` and `mttf_std`."""
+    if _birth_death.is_memoryless(system):
+        mean, deviation = _birth_death.first_failure(system, 1)
+        return _moments(Method.BIRTH_DEATH, _markov.Passage(mean[0], deviation[0], 0.0))
+    reliability = _composed_reliability(system, smooth_only=True)
+    if reliability and (passage := _integrate(system, reliability)):
+        return _moments(Method.COMPOSITION, passage)
+    graph = build_graph(system, until_failure=True)
+    if graph is None:
+        return _moments(Method.CHAIN, _markov.Passage(0.0, 0.0, 0.0))
+    if graph.is_markov:
+        return _moments(Method.CHAIN, _markov.first_exit(graph.flows))
+    return _moments(Method.REGENERATIVE, Regenerative(graph).first_exit())
+
+
+def reliability_curve(system: System, times: Array) -> Finding:
+    """`reliability` at finite times."""
+    if reliability := _composed_reliability(system, smooth_only=False):
+        return Finding(Method.COMPOSITION, {"reliability": reliability(times)})
+    graph = build_graph(system, until_failure=True)
+    if graph is None:
+        return Finding(Method.CHAIN, {"reliability": np.zeros(len(times))})
+    if not graph.is_markov:
+        return reliability_by_inversion(graph, times)
+    course = _markov.course(graph.flows, np.eye(1, graph.flows.size), times)
+    errors = {"reliability": np.full(len(times), course.error)} if course.error else {}
+    return Finding(Method.CHAIN, {"reliability": np.minimum(course.at[:, 0].sum(axis=1), 1)}, errors)
+
+
+def _moments(method: Method, passage: _markov.Passage) -> Finding:
+    values = {"mttf": float(passage.mean), "mttf_std": float(passage.deviation)}
+    notes = ["The system is failed at the start, so its time to failure is 0."] if passage.mean == 0 else []
+    return Finding(method, values, error_bounds(values, passage.relative_error), notes)
+
+
+def _composed_reliability(system: System, smooth_only: bool) -> Reliability | None:
+    """Reliability from that of independent modules.
+
+    That holds in series, where the first module to fail is the end, and wherever nothing is ever repaired.
+    """
+    if system.demand or system.operator:
+        return None
+    # What happens while the system is down has no bearing on its first failure.
+    assembly = split(replace(system, failures_while_down=True))
+    modules = list(assembly.modules())
+    if not assembly.is_series and any(group.repair or group.switch for group in system.groups):
+        return None
+    formulas: dict[int, Reliability] = {}
+    chains: dict[int, Flows] = {}
+    for index, module in enumerate(modules):
+        if _units_are_independent(module) and not (smooth_only and not is_smooth(module.groups[0].life)):
+            formulas[index] = partial(_enough_survive, module.groups[0])
+        elif len(modules) > 1 and (flows := _small_chain(module)):
+            chains[index] = flows
+        else:
+            return None
+    ensemble = _markov.Ensemble(list(chains.values()))
+
+    def reliability(times: Array) -> Array:
+        lasting = {index: formula(times) for index, formula in formulas.items()}
+        lasting.update(
+            (index, np.minimum(at.sum(axis=1), 1)) for index, at in zip(chains, ensemble.at(times), strict=True)
+        )
+        return structure_chances(assembly, (Chances(lasting[i], 1 - lasting[i]) for i in range(len(modules))))[0]
+
+    return reliability
+
+
+def _units_are_independent(module: System) -> bool:
+    """Whether it is one group of running units, none of which comes back before the group fails."""
+    group = module.groups[0]
+    is_plain = len(module.groups) == 1 and not group.common_cause and not group.switch
+    stays_failed = not group.repair or group.repair_when_group_fails or group.spares == 0
+    return is_plain and stays_failed and _birth_death.all_units_run(group)
+
+
+def _enough_survive(group: Group, times: Array) -> Array:
+    from scipy.special import betainc
+
+    to_spare = group.spares - group.initially_failed
+    if to_spare < 0:
+        return np.zeros(len(times))
+    return betainc(group.required, to_spare + 1, np.minimum(survival(group.life, times), 1))
+
+
+def _small_chain(module: System) -> Flows | None:
+    group = module.groups[0]
+    if _birth_death.is_memoryless(module) and group.initially_failed == 0:
+        return _birth_death.until_failure(module) if group.spares < _markov.Ensemble.MOST_STATES else None
+    try:
+        graph = build_graph(module, until_failure=True)
+    except NoExactRoute:
+        return None
+    return graph.flows if graph and graph.is_markov and graph.flows.size <= _markov.Ensemble.MOST_STATES else None
+
+
+def _integrate(system: System, reliability: Reliability) -> _markov.Passage | None:
+    """The moments, by the trapezoid rule in log time, which converges geometrically for a smooth curve."""
+    if reliability(np.zeros(1))[0] == 0:
+        return _markov.Passage(0.0, 0.0, 0.0)
+    scale = 1 / sum(group.units / group.life.mean for group in system.groups)
+    # Wear-in puts much of a general law's weight far below its mean.
+    lead = 16 if all(isinstance(group.life, Exponential) for group in system.groups) else 40
+    for step in (0.1, 0.025, 0.005):
+        logs, lasting = np.zeros(0), np.ones(0)
+        while not len(logs) or lasting[-1] * np.exp(2 * (logs[-1] - logs[np.argmax(lasting * np.exp(logs))])) > 1e-17:
+            if len(logs) and logs[-1] > 320:
+                return None
+            logs = step * np.arange(len(logs) + round((8 if len(logs) else lead + 8) / step)) - lead
+            lasting = np.append(lasting, reliability(scale * np.exp(logs[len(lasting) :])))
+        fine, coarse = (_trapezoid(np.exp(logs[::every]), lasting[::every], step * every) for every in (1, 2))
+        if (error := float(np.max(np.abs(coarse / fine - 1)))) < 1e-9:
+            return _markov.Passage(scale * fine[0], scale * np.sqrt(max(fine[1] - fine[0] ** 2, 0)), error)
+    return None
+
+
+def _trapezoid(times: Array, lasting: Array, step: float) -> Array:
+    """The first two moments. Before the first time, the curve is taken as flat."""
+    head = lasting[0] * times[0] / np.expm1(step)
+    return step * np.array([lasting @ times + head, 2 * lasting @ times**2])

@@ -1,0 +1,91 @@
+"""Exact long-run measures: each independent module goes to the first solver that applies."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _birth_death, _markov
+from ._chain import build_graph
+from ._composition import apply_demand, compose
+from ._durations import is_lattice
+from ._errors import NoExactRoute
+from ._finding import Finding, Method, error_bounds
+from ._modules import Assembly, split
+from ._named import long_run_measures
+from ._regenerative import Regenerative
+from ._system import System
+from ._tallies import Array, Tallies
+
+
+class _Solved(NamedTuple):
+    method: Method
+    means: Tallies
+    relative_error: float
+    distributions: Callable[[], Mapping[str, Array]]
+
+
+def long_run(system: System) -> Finding:
+    if periodic_parts(system) > 1:
+        raise NoExactRoute("fixed durations can keep parts of it in step with one another")
+    assembly = split(system)
+    modules = list(assembly.modules())
+    is_closed_form = list(map(_birth_death.applies, modules))
+    closed = iter(_birth_death.long_run([m for m, is_so in zip(modules, is_closed_form, strict=True) if is_so], 1))
+    solved = [
+        _Solved(Method.BIRTH_DEATH, next(closed), 0.0, partial(_birth_death.failed_distributions, module))
+        if is_so
+        else _solve_graph(module)
+        for module, is_so in zip(modules, is_closed_form, strict=True)
+    ]
+    means = _assemble(system, assembly, [part.means for part in solved])
+    values = {name: float(value[0]) for name, value in long_run_measures(system, means).items()}
+    errors = error_bounds(values, 2 * sum(part.relative_error for part in solved))
+    if errors and "cost" in errors:
+        errors["profit"] = errors["cost"] + abs(system.economics.revenue) * errors["availability"]
+    return Finding(
+        solved[0].method if len(solved) == 1 and not system.demand else Method.COMPOSITION,
+        values,
+        errors,
+        means=means,
+        distributions=lambda: {name: chances for part in solved for name, chances in part.distributions().items()},
+    )
+
+
+def closed_form_means(system: System, size: int) -> Tallies | None:
+    """The means of a batch of designs, if every module is a birth-death group."""
+    assembly = split(system)
+    modules = list(assembly.modules())
+    if not all(map(_birth_death.applies, modules)):
+        return None
+    return _assemble(system, assembly, _birth_death.long_run(modules, size))
+
+
+def periodic_parts(system: System) -> int:
+    """How many groups and demands go round in cycles of fixed durations alone."""
+    cycles = [(group.life, *group.repair) for group in system.groups if group.repair]
+    cycles += [(system.demand.duration, system.demand.gap)] if system.demand else []
+    return sum(all(map(is_lattice, cycle)) for cycle in cycles)
+
+
+def _assemble(system: System, assembly: Assembly, parts: list[Tallies]) -> Tallies:
+    means = compose(system, assembly, parts)
+    if system.demand:
+        apply_demand(means, system.demand)
+    return means
+
+
+def _solve_graph(module: System) -> _Solved:
+    graph = build_graph(module)
+    assert graph is not None
+    if graph.is_markov:
+        method, (time, error) = Method.CHAIN, _markov.long_run(graph.flows, graph.rewards)
+        time = time / time.sum()
+    else:
+        method, (time, error) = Method.REGENERATIVE, Regenerative(graph).long_run()
+    if not np.isfinite(time).all():
+        raise NoExactRoute("its rates lie too far apart for floating-point numbers")
+    means = graph.tally(time)
+    np.minimum(means.up, 1, out=means.up)
+    return _Solved(method, means, error, partial(graph.failed_distributions, time))

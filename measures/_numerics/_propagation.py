@@ -1,0 +1,95 @@
+"""Where a small chain is at given times, by repeated squaring: the cost grows with the logarithm of the time."""
+
+from typing import Any
+
+import numpy as np
+
+from .._tallies import Array
+
+# Jumps of the uniformized chain in the shortest step, on average.
+_JUMPS_A_STEP = 2.0
+_SPARSE_FROM = 150
+
+
+def poisson_terms(means: Array, count: int) -> tuple[Array, Array]:
+    """For each mean, the chances of exactly k and of more than k events, for k below `count`."""
+    factors = np.column_stack([np.exp(-means), means[:, None] / np.arange(1, count + 1)])
+    chances = np.cumprod(factors, axis=1)
+    return chances[:, :-1], np.cumsum(chances[:, :0:-1], axis=1)[:, ::-1]
+
+
+class Propagator:
+    """Takes several chains of one size at once: rates of shape (chains, n, n) and exits of shape (chains, n)."""
+
+    def __init__(self, rates: Array, exits: Array, integrates: bool = True) -> None:
+        chains, size = exits.shape
+        # A last state collects the exits. Rows then sum to 1, and restoring that after each squaring keeps rounding
+        # from doubling with the time.
+        jump = np.zeros((chains, size + 1, size + 1), np.result_type(rates, exits))
+        jump[:, :size, :size], jump[:, :size, size] = rates, exits
+        diagonal = np.arange(size + 1)
+        jump[:, diagonal, diagonal] = 0
+        leaving = jump.sum(axis=2)
+        self._rate = max(1.02 * float(np.abs(leaving).max()), 1e-100)
+        jump[:, diagonal, diagonal] = self._rate - leaving
+        self._jump: Any = jump / self._rate
+        self._is_sparse = chains == 1 and size > _SPARSE_FROM and np.count_nonzero(jump) < size * size / 20
+        if self._is_sparse:
+            from scipy.sparse import csr_array
+
+            self._jump = csr_array(self._jump[0])
+        # Enough for the least likely state too, which may be many jumps away.
+        self._terms = min(size, 120) + 26
+        self._integrates = integrates
+        self._identity = np.broadcast_to(np.eye(size + 1), jump.shape)
+        self._powers: list[tuple[Array, Array]] = []
+
+    def advance(self, starts: Array, times: Array) -> tuple[Array, Array]:
+        """From starts of shape (chains, m, n), the distributions at the times and their integrals up to them.
+
+        Both have the shape (chains, times, m, n).
+        """
+        step = _JUMPS_A_STEP / self._rate
+        steps = np.floor(times / step)
+        rest = np.where(steps < 2**53, np.clip(times - steps * step, 0, step), 0)
+        now, total = self._series(np.concatenate([starts, np.zeros_like(starts[..., :1])], axis=2), rest)
+        level = 0
+        while steps.any():
+            power, integral = self._power(level)
+            if len(odd := np.flatnonzero(steps % 2)):
+                shape = now[:, odd].shape
+                rows = now[:, odd].reshape(len(now), -1, shape[-1])
+                if self._integrates:
+                    total[:, odd] += (rows @ integral).reshape(shape)
+                now[:, odd] = (rows @ power).reshape(shape)
+            steps, level = steps // 2, level + 1
+        return now[..., :-1], total[..., :-1]
+
+    def _series(self, starts: Array, times: Array) -> tuple[Array, Array]:
+        exactly, more = poisson_terms(times * self._rate, self._terms)
+        weights = np.vstack([exactly, more / self._rate]) if self._integrates else exactly
+        sums = np.zeros((len(starts), len(weights), starts[0].size), self._jump.dtype)
+        held = max(4_000_000 // starts.size, 1)
+        for first in range(0, self._terms, held):
+            terms = []
+            for _ in range(min(held, self._terms - first)):
+                terms.append(starts)
+                starts = (starts[0] @ self._jump)[None] if self._is_sparse else starts @ self._jump
+            sums += weights[:, first : first + held] @ np.stack(terms, axis=1).reshape(len(starts), len(terms), -1)
+        sums = sums.reshape(len(starts), len(weights), *starts.shape[1:])
+        return sums[:, : len(times)], sums[:, len(times) :]
+
+    def _power(self, level: int) -> tuple[Array, Array]:
+        """The transition matrix over 2^level steps, and its integral."""
+        while len(self._powers) <= level:
+            if self._powers:
+                power, integral = self._powers[-1]
+                power, integral = power @ power, integral + power @ integral if self._integrates else integral
+            else:
+                power, integral = self._series(self._identity, np.array([_JUMPS_A_STEP / self._rate]))
+                power, integral = power[:, 0], integral[:, 0] if self._integrates else integral
+            power /= power.sum(axis=2, keepdims=True)
+            # Denormal numbers make matrix products a hundred times slower.
+            power[np.abs(power) < 1e-300] = 0
+            self._powers.append((power, integral))
+        return self._powers[level]

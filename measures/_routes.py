@@ -1,0 +1,132 @@
+"""For each kind of measure: the exact route if there is one, and otherwise the simulator."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+from types import ModuleType
+
+import numpy as np
+
+from ._curves import point_curves
+from ._errors import InputError, Mistake, NoExactRoute
+from ._finding import Finding, Method
+from ._first_failure import first_failure, reliability_curve
+from ._long_run import long_run
+from ._named import FIRST_FAILURE, MISSION, long_run_measures
+from ._system import System
+from ._tallies import Array, Tallies
+
+METHODS = ("auto", "exact", "simulate")
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: str = "auto"
+    precision: float = 0.005
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        mistakes = []
+        if self.method not in METHODS:
+            mistakes.append(Mistake(f"{self.method!r} is not a method; use one of {', '.join(METHODS)}", "--method"))
+        if not (isinstance(self.precision, Real) and 0 < self.precision < 1):
+            mistakes.append(Mistake(f"{self.precision!r} is not between 0 and 1; 0.01 asks for 1%", "--precision"))
+        if not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**64):
+            mistakes.append(Mistake(f"{self.seed!r} is not a seed; use a whole number from 0 to 2^64 - 1", "--seed"))
+        if mistakes:
+            raise InputError(*mistakes)
+
+
+class Routes:
+    """Each finding is made when it is first read."""
+
+    def __init__(self, system: System, settings: Settings) -> None:
+        self.system, self.settings = system, settings
+        self._effort = (settings.precision, settings.seed)
+
+    @cached_property
+    def long_run(self) -> Finding:
+        system = self.system
+        if not system.has_long_run:
+            names = long_run_measures(system, Tallies.zeros(system, 1))
+            note = "The long-run measures are null: units that are never repaired take the system down for good."
+            return Finding(Method.CHAIN, dict.fromkeys(names, np.nan), notes=[note])
+        return self._best(
+            "the long-run measures",
+            lambda: long_run(system),
+            lambda simulator: simulator.long_run(system, *self._effort),
+        )
+
+    @cached_property
+    def first_failure(self) -> Finding:
+        system = self.system
+        return self._best(
+            "mttf", lambda: first_failure(system), lambda simulator: simulator.first_failure(system, *self._effort)
+        )
+
+    @cached_property
+    def mission(self) -> Finding:
+        system = self.system
+        if system.mission_time is None:
+            return Finding(Method.CHAIN, dict.fromkeys(MISSION, np.nan))
+
+        def exact() -> Finding:
+            curve = reliability_curve(system, np.array([system.mission_time], dtype=float))
+            values, errors = (
+                {name: float(row[0]) for name, row in rows.items()} for rows in (curve.values, curve.errors)
+            )
+            return Finding(curve.method, values, errors)
+
+        return self._best("reliability", exact, lambda simulator: simulator.mission(system, *self._effort))
+
+    @property
+    def leading(self) -> Finding:
+        """The finding whose method names the whole result."""
+        if self.system.has_long_run:
+            return self.long_run
+        return self.first_failure if self.system.mission_time is None else self.mission
+
+    def findings(self) -> list[Finding]:
+        return [self.long_run, self.first_failure, self.mission]
+
+    def finding_of(self, name: str) -> Finding:
+        return self.first_failure if name in FIRST_FAILURE else self.mission if name in MISSION else self.long_run
+
+    def curves(self, times: Array, window: float | None) -> Finding:
+        system, finite = self.system, np.where(np.isfinite(times), times, 0)
+
+        def simulate(simulator: ModuleType) -> Finding:
+            return simulator.curves(system, times, window, *self._effort)
+
+        found = self._best("the curves", lambda: point_curves(system, times, window), simulate)
+        if self.settings.method == "simulate":
+            return found
+
+        def simulated_reliability(simulator: ModuleType) -> Finding:
+            return found if "reliability" in found.values else simulate(simulator)
+
+        lasting = self._best("the reliability curve", lambda: reliability_curve(system, finite), simulated_reliability)
+        if lasting is not found:
+            found.values["reliability"] = lasting.values["reliability"]
+            found.errors.pop("reliability", None)
+            found.errors.update((name, lasting.errors[name]) for name in MISSION if name in lasting.errors)
+            found.notes += lasting.notes
+            found.events = found.events or lasting.events
+        return found
+
+    def _best(self, subject: str, exact: Callable[[], Finding], simulate: Callable[[ModuleType], Finding]) -> Finding:
+        notes = []
+        if self.settings.method != "simulate":
+            try:
+                return exact()
+            except NoExactRoute as obstacle:
+                if self.settings.method == "exact":
+                    message = f"there is no exact route to {subject}: {obstacle}. Use --method auto or simulate"
+                    raise NoExactRoute(Mistake(message, "--method exact")) from None
+                notes = [f"Simulated {subject}, as there is no exact route: {obstacle}."]
+        from . import _simulation
+
+        finding = simulate(_simulation)
+        finding.notes = notes + finding.notes
+        return finding
