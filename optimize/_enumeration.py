@@ -1,0 +1,138 @@
+"""Every discrete design, most promising first, until a bound rules the rest out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..measures import _progress
+from ..measures._tallies import Array
+from ._bounds import unsolved_bounds
+from ._deadline import OUT_OF_TIME, Deadline
+from ._evaluator import Evaluator
+from ._goal import closes_gap, is_static, loss, shortfall
+from ._layout import alike, spoken_count
+from ._line import tune_one
+from ._monotone import bound_over_rates
+from ._outcome import ALTERNATIVES, Outcome, with_bound
+from ._polish import tune_several
+from ._ranking import TIE, leaders, outcome_of
+from ._space import Goal
+from ._table import State, Table
+
+# Designs over a static limit that are solved all the same, to tell whether that limit holds the objective back.
+_NEAR_MISSES = 16
+# Designs in a batch, with no, one and more continuous decisions.
+_BATCH_SIZES = (200_000, 2_000, 200)
+
+
+@dataclass(frozen=True)
+class Tour:
+    """The designs that were solved, and what is known of the others."""
+
+    solved: Table
+    # The designs with no exact route that might beat the winner.
+    unsolved: Array
+    # No design that was left out, and no rate between those that were tried, has a lower loss.
+    bound: float
+    notes: list[str]
+
+
+class Enumeration:
+    """Without `tune`, the designs' continuous decisions stay where they are."""
+
+    def __init__(self, evaluator: Evaluator, goal: Goal, designs: Array, *, tune: bool = True) -> None:
+        self.tuned = evaluator.layout.continuous & tune
+        self.evaluator, self.goal, self.designs, self.layout = evaluator, goal, designs, evaluator.layout
+        self.least, self.possible = unsolved_bounds(evaluator, goal, designs)
+        self.state = np.full(len(designs), State.PENDING, dtype=np.int8)
+        self.tables = [Table.blank(designs[:0], evaluator.names)]
+        self.leaders = self.tables[0]
+
+    def count_below(self, lost: float) -> int:
+        """How many designs the bounds leave in the running against this loss."""
+        return int(np.sum(self.possible & (self.least <= lost)))
+
+    def run(self, deadline: Deadline) -> Tour:
+        queue = np.flatnonzero(self.possible)
+        queue = queue[np.lexsort((self.layout.size_of(self.designs[queue]), self.least[queue]))]
+        done = 0
+        with _progress.task("Comparing designs") as advance:
+            while done < (end := self._count_in_running(queue)) and not (deadline.passed and done):
+                rows = queue[done : min(end, done + self._chunk_size(done))]
+                # The first few are solved whatever the time, so that there is something to report.
+                self._visit(rows, deadline if done else Deadline())
+                done += len(rows)
+                advance(done / end)
+            if not deadline.passed or not done:
+                self._visit(self._near_misses(), deadline if done else Deadline())
+        return self._tour(deadline)
+
+    def _chunk_size(self, done: int) -> int:
+        if self.evaluator.is_vectorized:
+            return _BATCH_SIZES[min(int(self.tuned.sum()), 2)]
+        return 1 if not done else min(done + 3, 16 if self.tuned.any() else 128)
+
+    def _rivals(self) -> Array:
+        """An estimate counts at the worst that its error allows."""
+        if not self.leaders.is_estimated:
+            return loss(self.goal, self.leaders.values)
+        ends = self.leaders.shifted(-1), self.leaders.shifted(1)
+        worst = np.max([loss(self.goal, end) for end in ends], axis=0)
+        return np.sort(worst[sum(shortfall(self.goal, end) for end in ends) == 0])
+
+    def _count_in_running(self, queue: Array) -> int:
+        rivals = self._rivals()
+        wanted = 0 if self.leaders.is_estimated else ALTERNATIVES
+        if len(rivals) <= wanted:
+            return len(queue)
+        return int(np.searchsorted(self.least[queue], rivals[wanted] + TIE * abs(rivals[wanted]), side="right"))
+
+    def _visit(self, rows: Array, deadline: Deadline) -> None:
+        for part in alike(np.isnan(self.designs[rows][:, self.tuned])):
+            first, *more = self._tables_for(self.designs[rows[part]], deadline)
+            states = first.state.reshape(len(part), -1)
+            self.state[rows[part]] = np.where((states == State.SOLVED).any(axis=1), State.SOLVED, states.min(axis=1))
+            self.add(Table.joined([first, *more]).having(State.SOLVED))
+
+    def add(self, solved: Table) -> None:
+        self.tables.append(solved)
+        self.leaders = leaders(self.goal, self.layout, Table.joined([self.leaders, solved]))
+
+    def _tables_for(self, designs: Array, deadline: Deadline) -> list[Table]:
+        """The first has equally many rows for each design."""
+        axes = self.layout.free_axes(designs[0])
+        if not len(axes) or not self.tuned.any():
+            return [self.evaluator.table(designs, deadline)]
+        tune = tune_one if len(axes) == 1 else tune_several
+        return tune(self.evaluator, self.goal, designs, axes, self._rivals(), deadline)
+
+    def _near_misses(self) -> Array:
+        rows = np.flatnonzero(~self.possible & (self.least < self._rivals().min(initial=np.inf)))
+        if self.evaluator.is_vectorized and not self.tuned.any():
+            return rows[: self._chunk_size(0)]
+        limits = tuple(item for item in self.goal.require if is_static(item.measure))
+        names = ["investment", *(item.measure for item in limits)]
+        totals = Evaluator(self.evaluator.space, names).batched(self.designs[rows])
+        missed = shortfall(Goal("investment", False, limits), totals.values)
+        order = np.lexsort((self.least[rows], missed))
+        return rows[order[: _NEAR_MISSES // (4 if self.tuned.any() else 1)]]
+
+    def _tour(self, deadline: Deadline) -> Tour:
+        best = self._rivals().min(initial=np.inf)
+        in_running = self.possible & (self.least < best)
+        left_out = in_running & np.isin(self.state, (State.PENDING, State.NO_EXACT_ROUTE))
+        bound = self.least[left_out].min(initial=np.inf)
+        tuned = in_running & (self.state == State.SOLVED) & ~np.isnan(self.designs[:, self.tuned]).all(1)
+        if tuned.any():
+            over_rates, found = bound_over_rates(self.evaluator, self.goal, self.designs[tuned], best, deadline)
+            bound = min(bound, max(over_rates, self.least[tuned].min()))
+            self.tables += found
+        notes = [OUT_OF_TIME] * bool(deadline.passed and not closes_gap(self.goal, best, bound))
+        unsolved = self.designs[in_running & (self.state == State.NO_EXACT_ROUTE)]
+        return Tour(Table.joined(self.tables), unsolved, float(bound), notes)
+
+    def outcome(self, tour: Tour) -> Outcome:
+        has_rates = bool(self.tuned.any())
+        search = f"enumeration of {spoken_count(len(self.designs))} design{'s' * (len(self.designs) > 1)}"
+        outcome = outcome_of(self.goal, self.layout, tour.solved, search + ", with rates tuned in each" * has_rates)
+        return with_bound(self.goal, outcome, tour.bound).noting(*tour.notes)

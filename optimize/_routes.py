@@ -1,0 +1,43 @@
+"""How much enumeration can take on."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from ..measures._evaluate import Settings
+from ._evaluator import Evaluator
+from ._polish import MOST_SCANNED_AXES
+
+# Discrete designs with no, one and more continuous decisions: in batches, and singly.
+MOST_BATCHED, _MOST_SINGLY = (2_000_000, 20_000, 2_000), (5_000, 500, 100)
+_SMALL_BATCHED, _SMALL_SINGLY = 100_000, 64
+MOST_SIMULATED = 1_000
+
+
+def is_enumerable(evaluator: Evaluator, settings: Settings) -> bool:
+    layout = evaluator.layout
+    if layout.count > MOST_BATCHED[0] or (rates := layout.most_free_axes) > MOST_SCANNED_AXES:
+        return False
+    if layout.count <= _MOST_SINGLY[min(rates, 2)] and settings.method != "simulate":
+        return True
+    if settings.method == "simulate":
+        return layout.count <= MOST_SIMULATED
+    return (
+        layout.batch_count <= _MOST_SINGLY[0]
+        and layout.count <= MOST_BATCHED[min(rates, 2)]
+        and evaluator.is_vectorized
+    )
+
+
+def is_small(evaluator: Evaluator, settings: Settings) -> bool:
+    """Whether enumeration is about as quick as any search that uses the structure."""
+    count = evaluator.layout.count
+    return (
+        count <= _SMALL_BATCHED
+        and is_enumerable(evaluator, settings)
+        and (count <= _SMALL_SINGLY or evaluator.is_vectorized)
+    )
+
+
+def shop() -> Any:
+    return import_module("._shop", __package__) if find_spec("._shop", __package__) else None

@@ -1,0 +1,158 @@
+"""One series, for a goal whose measures all split exactly over its members."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...measures._tallies import Array
+from .._deadline import Deadline
+from .._goal import is_feasible, is_static, loss, meets
+from .._outcome import ALTERNATIVES
+from .._ranking import TIE, holding_back
+from .._space import Constraint, Goal
+from .._table import State, Table
+from ._branching import Picked, best_picks
+from ._menus import Menu
+from ._model import Model
+from ._plan import Plan
+from ._rates import tune_rates
+
+# For questions on the side: the nearest design, what binds, a bound over continuous ranges.
+ROUGH_GAP, _SIDE_SECONDS = 1e-4, 5.0
+
+
+@dataclass(frozen=True)
+class Found:
+    """The winner and some designs near it, or else the nearest design. No design has a loss below `bound`."""
+
+    table: Table
+    bound: float
+    binding: Collection[Constraint] = ()
+    is_rough: bool = False
+    was_cut_short: bool = False
+
+
+def solve_exactly(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline) -> Found:
+    has_rates = any(member.layout.continuous.any() for member in plan.series.members)
+    tuned, picked = _pick(plan, menus, goal, deadline)
+    bound = _loss_at(plan, goal, _bound_over_rates(plan, goal, deadline) if has_rates else picked.bound)
+    if picked.picks is None:
+        return _nearest(plan, menus, goal, bound, deadline)
+    model = plan.maker.model(tuned)
+    picks = _smallest_of_ties(plan, tuned, model, goal, picked.picks)
+    swaps = _table(np.zeros((len(model.members), 0)), model.after_swaps(picks))
+    binding = holding_back(goal, swaps, float(loss(goal, model.measures(model.totals(picks)))))
+    binding |= _binding(plan.maker.model(menus), goal, picked, binding, deadline)
+    return Found(designs(plan, tuned, model, _with_best_swaps(plan, tuned, model, goal, picks, swaps)), bound, binding)
+
+
+def _pick(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
+    """The best picks, with the menus that they refer to."""
+    if any(member.layout.continuous.any() for member in plan.series.members) and all(m.is_exact for m in menus):
+        return tune_rates(plan.maker, menus, goal, deadline)
+    return menus, best_picks(plan.maker.model(menus), goal, deadline)
+
+
+def designs(plan: Plan, menus: Sequence[Menu], model: Model, picks: Array) -> Table:
+    """A row of `picks` for each design, with its measures by the model."""
+    points = np.array([plan.point(menus, row - model.starts) for row in picks]).reshape(len(picks), len(plan.base))
+    return _table(points, model.measures(model.totals(picks)))
+
+
+def _table(points: Array, values: dict[str, Array]) -> Table:
+    return Table(points, values, np.full(len(points), State.SOLVED, np.int8))
+
+
+def _loss_at(plan: Plan, goal: Goal, signed: float) -> float:
+    """The loss at which the objective's signed form has this value."""
+    if not np.isfinite(signed) or (goal.maximize and goal.measure == "availability"):
+        return signed
+    form = plan.forms[goal.measure]
+    return float(loss(goal, {goal.measure: form.measure_at(form.sign_for(not goal.maximize) * signed)}))
+
+
+def _bound_over_rates(plan: Plan, goal: Goal, deadline: Deadline) -> float:
+    """From menus that err on the low side, which is the hopeful side only if every form is to be kept low."""
+    wishes = [(goal.measure, not goal.maximize), *((item.measure, item.sense == "<=") for item in goal.require)]
+    if deadline.passed or any(plan.forms[measure].sign_for(less) < 0 for measure, less in wishes):
+        return -np.inf
+    menus = plan.maker.optimistic_menus()
+    if menus is None:
+        return -np.inf
+    model = plan.maker.model(menus)
+    rough = best_picks(model, goal, _aside(deadline), gap=ROUGH_GAP)
+    if len(model.members) > 100_000:
+        return rough.bound
+    return max(rough.bound, best_picks(model, goal, _aside(deadline).share(0.2), cutoff=rough.value).bound)
+
+
+def _aside(deadline: Deadline) -> Deadline:
+    return Deadline.after(min(deadline.remaining, _SIDE_SECONDS))
+
+
+def _smallest_of_ties(plan: Plan, menus: Sequence[Menu], model: Model, goal: Goal, picks: Array) -> Array:
+    """Gives up the spares and crews that neither the objective nor a limit needs."""
+    sizes = np.concatenate([m.layout.size_of(menu.points) for m, menu in zip(plan.series.members, menus, strict=True)])
+    lost = float(loss(goal, model.measures(model.totals(picks))))
+
+    def as_good(values: dict[str, Array]) -> Array:
+        return is_feasible(goal, values) & (loss(goal, values) <= lost + TIE * abs(lost))
+
+    smaller = np.flatnonzero(as_good(model.after_swaps(picks)) & (sizes < sizes[picks][model.members]))
+    picks, totals = picks.copy(), model.totals(picks)
+    for choice in smaller[np.argsort(sizes[smaller], kind="stable")]:
+        held = picks[model.members[choice]]
+        changed = {name: totals[name] + (column[choice] - column[held]) for name, column in model.columns.items()}
+        if sizes[choice] < sizes[held] and as_good(model.measures(changed)):
+            picks[model.members[choice]], totals = choice, changed
+    return picks
+
+
+def _with_best_swaps(plan: Plan, menus: Sequence[Menu], model: Model, goal: Goal, picks: Array, swaps: Table) -> Array:
+    """The picks, and the best feasible ones that differ from them in one member's discrete choice."""
+    feasible = np.flatnonzero(is_feasible(goal, swaps.values))
+
+    def discrete(choice: int) -> tuple[int, bytes]:
+        member = model.members[choice]
+        point = menus[member].points[choice - model.starts[member]]
+        return member, point[~plan.series.members[member].layout.continuous].tobytes()
+
+    rows, seen = [picks], set()
+    for choice in feasible[np.argsort(loss(goal, swaps.values)[feasible], kind="stable")]:
+        if len(rows) > ALTERNATIVES:
+            break
+        if (key := discrete(choice)) not in seen and key != discrete(picks[key[0]]):
+            seen.add(key)
+            rows.append(np.where(np.arange(len(picks)) == key[0], choice, picks))
+    return np.array(rows)
+
+
+def _binding(
+    model: Model, goal: Goal, picked: Picked, known: Collection[Constraint], deadline: Deadline
+) -> set[Constraint]:
+    """The constraints without which a better design turns up."""
+    deadline = _aside(deadline)
+    cutoff = picked.value - ROUGH_GAP * abs(picked.value)
+
+    def holds_back(constraint: Constraint) -> bool:
+        freed = replace(goal, require=tuple(item for item in goal.require if item != constraint))
+        return best_picks(model, freed, deadline, cutoff=cutoff, gap=ROUGH_GAP).picks is not None
+
+    return {item for item in goal.require if item not in known and not deadline.passed and holds_back(item)}
+
+
+def _nearest(plan: Plan, menus: list[Menu], goal: Goal, bound: float, deadline: Deadline) -> Found:
+    """Takes on the constraints one by one, budgets first, and gets as near as it can to the first that fails."""
+    model, kept = plan.maker.model(menus), []
+    found = Found(Table.blank(np.zeros((0, len(plan.base))), plan.forms), bound)
+    for constraint in sorted(goal.require, key=lambda item: not is_static(item.measure)):
+        reach = Goal(constraint.measure, constraint.sense == ">=", tuple(kept))
+        picked = best_picks(model, reach, _aside(deadline), gap=ROUGH_GAP)
+        if picked.picks is None:
+            break
+        found = Found(designs(plan, menus, model, picked.picks[np.newaxis]), bound)
+        if not meets(constraint, found.table.values)[0]:
+            return replace(found, binding={constraint, *_binding(model, reach, picked, (), deadline)})
+        kept.append(constraint)
+    return found

@@ -1,0 +1,156 @@
+"""Every design with its measures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..measures._errors import InputError, Mistake
+from ..measures._evaluate import Settings, batch_values
+from ..measures._finding import Method
+from ..measures._named import FIRST_FAILURE, MISSION, measure_names, static_measures
+from ..measures._parallel import run_all
+from ..measures._system import System
+from ..measures._tallies import Array
+from ._estimator import Estimator, with_error
+from ._evaluator import Evaluator, Systems, View, static_values
+from ._goal import is_feasible, measures_needed
+from ._layout import Layout, by_count, spoken_count, with_even_grids
+from ._space import Design, DesignSpace, Goal
+from ._table import ERRORS, State, Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_DESIGNS, MOST_SOLVED_SINGLY, MOST_SIMULATED = 5_000_000, 50_000, 2_000
+_MOST_CELLS = 150_000_000
+# Values taken along each of one, two and more continuous ranges.
+_GRID_SIZES = (21, 11, 5)
+# Beyond this many designs, measures with no closed form are left out if all the others have one.
+_MOST_FOR_ALL_MEASURES = 500
+# Simulated events in a whole sweep, and for one design at least and at most.
+_EVENTS, _FEWEST_EVENTS, _MOST_EVENTS = 300_000_000, 1_000_000, 50_000_000
+
+
+def sweep(space: DesignSpace, goal: Goal | None, settings: Settings) -> "DataFrame":
+    """A row for each design. `attrs["notes"]` lists what the reader should know."""
+    gridded, notes = on_grid(space)
+    layout = Layout(gridded.decisions)
+    _refuse_beyond(MOST_DESIGNS, layout.count, "")
+    table, methods = tabulate(gridded, measures_needed(goal) if goal else (), settings, layout.all_points(), notes)
+    return as_frame(layout, goal, table, methods, notes)
+
+
+def on_grid(space: Systems, sizes: Sequence[int] = _GRID_SIZES) -> tuple[View, list[str]]:
+    """The space with an even grid for each continuous range, and a note that says so."""
+    paths = [decision.path for decision in space.decisions if decision.values is None]
+    size = by_count(sizes, len(paths))
+    named = ", ".join(paths) if len(paths) <= 3 else f"each of {len(paths):,} continuous ranges"
+    note = f"{size} evenly spaced values were taken for {named}; give a range a `step` to choose them."
+    return View(space, with_even_grids(space.decisions, size)), [note] * bool(paths)
+
+
+def tabulate(
+    space: Systems, needed: Sequence[str], settings: Settings, points: Array, notes: list[str]
+) -> tuple[Table, Array]:
+    """These designs with all their measures, the `needed` ones at any rate, and each one's method. Adds to `notes`."""
+    evaluator = Evaluator(space, needed)
+    methods = np.empty(len(points), dtype=object)
+    table = Table.blank(points, needed)
+    if settings.method != "simulate" and len(points):
+        table = _in_batches(evaluator, points, methods, notes)
+    _singly(evaluator, settings, table, methods, notes)
+    return table, methods
+
+
+def as_frame(layout: Layout, goal: Goal | None, table: Table, methods: Array, notes: list[str]) -> "DataFrame":
+    from pandas import DataFrame
+
+    values = table.values | {name: table.column(name) for name in (measures_needed(goal) if goal else ())}
+    feasible = is_feasible(goal, values) if goal else np.ones(len(table), dtype=bool)
+    columns = _decision_columns(layout, table.points) | values | {"method": methods, "feasible": feasible}
+    frame = DataFrame(columns, copy=False)
+    frame.attrs["notes"] = list(dict.fromkeys(notes))
+    return frame
+
+
+def _decision_columns(layout: Layout, points: Array) -> dict[str, Array]:
+    """A decision that does not apply to a design is None there."""
+    columns: dict[str, Array] = {}
+    for axis, decision in enumerate(layout.decisions):
+        applies = ~np.isnan(points[:, axis])
+        if applies.all():
+            columns[decision.path] = layout.column(axis, points[:, axis])
+        elif applies.any() or decision.path not in columns:
+            column = columns.setdefault(decision.path, np.full(len(points), None))
+            column[applies] = layout.column(axis, points[applies, axis])
+    return columns
+
+
+def _refuse_beyond(most: int, count: int, kind: str) -> None:
+    if count > most:
+        remedy = "Narrow a range, give it a larger `step`, fix decisions with --set, or use optimize or frontier."
+        raise InputError(Mistake(f"{spoken_count(count)} designs are too many: a sweep takes {most:,}{kind}. {remedy}"))
+
+
+def _in_batches(evaluator: Evaluator, points: Array, methods: Array, notes: list[str]) -> Table:
+    _refuse_beyond(MOST_SOLVED_SINGLY, min(evaluator.layout.batch_count, len(points)), " that are solved one by one")
+    parts = []
+    for rows, system in evaluator.batches(points):
+        if len(system.groups) > 1:
+            _refuse_beyond(_MOST_CELLS // (20 + 10 * len(system.groups)), len(points), " with this many groups")
+        values = _closed_form(system, len(rows), evaluator.names, len(points), notes)
+        if values is not None:
+            methods[rows] = str(Method.BIRTH_DEATH if len(system.groups) == 1 else Method.COMPOSITION)
+            parts.append((rows, values))
+    return Table.assembled(points, (), parts)
+
+
+def _closed_form(
+    system: System, size: int, needed: Sequence[str], total: int, notes: list[str]
+) -> dict[str, Any] | None:
+    values = batch_values(system, size)
+    if values is None and total > _MOST_FOR_ALL_MEASURES:
+        for slow in (FIRST_FAILURE, (*FIRST_FAILURE, *MISSION)):
+            left_out = [name for name in slow if name not in needed]
+            values = batch_values(system, size, [name for name in measure_names(system) if name not in left_out])
+            if values is not None:
+                notes.append(
+                    f"Left out, as too slow for more than {_MOST_FOR_ALL_MEASURES} designs: {', '.join(left_out)}."
+                )
+                break
+    return values and values | static_values(system, needed)
+
+
+def _singly(evaluator: Evaluator, settings: Settings, table: Table, methods: Array, notes: list[str]) -> None:
+    rows = np.flatnonzero(table.state == State.PENDING)
+    if not len(rows):
+        return
+    _refuse_beyond(MOST_SOLVED_SINGLY, len(rows), " that are solved one by one")
+    events = int(np.clip(_EVENTS // len(rows), _FEWEST_EVENTS, _MOST_EVENTS))
+    job = _Row(evaluator.space, evaluator.names, Estimator(settings, events), len(rows))
+    answers = run_all(job, [evaluator.layout.design(point) for point in table.points[rows]], "Evaluating designs")
+    for row, (method, values) in zip(rows, answers, strict=True):
+        methods[row] = method
+        table.fill(row, values)
+    if any(name.startswith(ERRORS) for name in table.values):
+        notes.append(f"The `{ERRORS}` columns hold 95% half-widths, from simulations of up to {events:,} events.")
+
+
+@dataclass(frozen=True)
+class _Row:
+    space: Systems
+    needed: Sequence[str]
+    estimator: Estimator
+    total: int
+
+    def __call__(self, design: Design) -> tuple[str, dict[str, Any]]:
+        system = self.space.system(design)
+        routes, values = self.estimator.routes(system), {}
+        for finding in routes.findings():
+            if not finding.method.is_exact:
+                _refuse_beyond(MOST_SIMULATED, self.total, " that must be simulated")
+            for name in finding.values:
+                values |= with_error(finding, name)
+        return str(routes.leading.method), values | static_measures(system) | static_values(system, self.needed)

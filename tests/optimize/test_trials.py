@@ -1,0 +1,59 @@
+import pytest
+
+from sparewise.measures import InputError, _progress
+from sparewise.scenarios import load_study
+
+
+def parallel_units(target=1e-6):
+    """Unavailability is the product of 1 / (1 + rate), so equal rates are cheapest."""
+    groups = {f"g{n}": {"life": 1, "repair": {"rate": {"min": 1, "max": 500}}, "rate_cost": 1} for n in range(4)}
+    goal = {"minimize": "cost", "require": [f"unavailability <= {target}"]}
+    return load_study({"groups": groups, "structure": "parallel", "goal": goal})
+
+
+@pytest.fixture(scope="module")
+def uninterrupted():
+    return parallel_units().optimize()
+
+
+def test_many_rates_reach_the_closed_form(uninterrupted):
+    assert "Optuna" in uninterrupted.search
+    assert uninterrupted.status == "best-found"
+    assert uninterrupted.measures["cost"] == pytest.approx(4 * (1e6**0.25 - 1), rel=1e-6)
+
+
+def test_an_interrupted_search_resumes_to_the_same_design(uninterrupted, tmp_path, capfd):
+    def interrupt(activity, fraction):
+        if activity == "Trying designs" and (fraction or 0) > 0.5:
+            raise KeyboardInterrupt
+
+    journal = tmp_path / "journal.log"
+    with pytest.raises(KeyboardInterrupt), _progress.listening(interrupt):
+        parallel_units().optimize(journal=journal)
+    resumed = parallel_units().optimize(journal=journal)
+    assert resumed.design == uninterrupted.design
+    assert any("taken from the journal" in note for note in resumed.notes)
+    assert capfd.readouterr() == ("", "")
+    with pytest.raises(InputError, match="different study"):
+        parallel_units(1e-7).optimize(journal=journal)
+
+
+def test_another_file_is_not_taken_for_a_journal(tmp_path):
+    path = tmp_path / "study.yaml"
+    path.write_text("title: mine\n")
+    with pytest.raises(InputError, match="not a search journal"):
+        parallel_units().optimize(journal=path)
+    assert path.read_text() == "title: mine\n"
+
+
+def test_a_large_coupled_space_reaches_the_optimum_of_brute_force(monkeypatch, evaluate_all, best_of):
+    groups = {
+        name: {"spares": {"min": 0, "max": 3}, "life": life, "repair": 10, "unit_cost": cost}
+        for name, life, cost in (("a", 90, 3), ("b", 200, 5), ("c", 60, 1))
+    }
+    goal = {"minimize": "cost", "require": ["unavailability <= 2e-4"]}
+    study = load_study({"groups": groups, "structure": {"at_least": 2, "of": list(groups)}, "goal": goal})
+    monkeypatch.setattr("sparewise.optimize._search.is_enumerable", lambda *_: False)
+    result = study.optimize()
+    assert result.measures["cost"] == best_of(evaluate_all(study, ["cost", "unavailability"]), goal)
+    assert result.status == "optimal"
