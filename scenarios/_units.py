@@ -77,7 +77,7 @@ def quoted(value: object) -> str:
 
 def _split(value: object, expected: str, percent: bool = True) -> tuple[float, str]:
     """The leading number, and what follows it in lower case."""
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if isinstance(value, (float, int, Real)) and not isinstance(value, bool):
         try:
             return _finite(float(value), value), ""
         except OverflowError:

@@ -22,7 +22,7 @@ from ._template import INVALID, call
 from ._whole import check_goal, check_resources, note_idle_keys
 
 if TYPE_CHECKING:
-    from .._field_data import FittedDuration
+    from ...measures._estimation._fitted import FittedDuration
 
 _CONDITIONS = ("failures_while_down", "demand", "operator", "mission_time", "economics")
 

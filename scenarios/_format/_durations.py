@@ -12,8 +12,9 @@ from ._limits import MAX_UNITS
 from ._nodes import Node, to_python
 from ._numbers import MEAN, RATE, SHARE, TIME, Number
 from ._reading import Place
+from ._records import Field, Record
 from ._template import INVALID, call
-from ._types import Built, Either, Field, ListOf, Record, Schema, Text, Type, Words, object_schema
+from ._types import Built, Either, ListOf, Schema, Text, Type, Words, object_schema
 
 _PROBABILITY = replace(SHARE, decidable=False, definition=None)
 _SIGNED_RATE = Number("rate", "rate", low=-inf, decidable=False)

@@ -9,8 +9,9 @@ from ...measures._system import UNLIMITED, Group, Pool, PowerCost
 from ._limits import MAX_UNITS
 from ._nodes import Node
 from ._reading import Place, some_of, suggestion
+from ._records import Named, Record
 from ._template import INVALID, Select, call, samples
-from ._types import Named, Record, Schema, Text, decide, object_schema
+from ._types import Schema, Text, decide, object_schema
 
 # A group, with the pool that is written inside it.
 Equipment = tuple[Group, Pool | None]
@@ -157,7 +158,7 @@ class GroupRecord(Record):
 
 def _unused(at: Place) -> Place:
     """A place whose mistakes count, but whose decisions, notes and fitted laws do not."""
-    return at._replace(reading=replace(at.reading, decisions=[], notes={}, fitted={}, own_pools={}))
+    return at._replace(reading=replace(at.reading, decisions=[], notes={}, fitted={}, ranges={}, own_pools={}))
 
 
 def _crews(crew: Any) -> list[Any]:

@@ -20,8 +20,9 @@ from ._goal import GOAL
 from ._header import BASELINE, TIME_UNIT, VERSION, ReadElsewhere
 from ._limits import MAX_UNITS
 from ._numbers import MONEY, MONEY_PER_TIME, SHARE, TIME, Number, count
+from ._records import Field, Record
 from ._structure import Structure
-from ._types import Built, Either, Field, Flag, ListOf, Record, Text, Words
+from ._types import Built, Either, Flag, ListOf, Text, Words
 
 
 def _single(entry: Any) -> tuple[Any]:

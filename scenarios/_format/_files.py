@@ -10,7 +10,7 @@ from ...measures._errors import InputError
 from .._units import quoted
 
 if TYPE_CHECKING:
-    from .._field_data import FittedDuration
+    from ...measures._estimation._fitted import FittedDuration
     from .._parts import PartsList
 
 

@@ -9,11 +9,13 @@ from ...measures._durations import Exponential
 from ...measures._named import measure_names
 from ...measures._system import Block, Group, Pool, System
 from ...optimize._space import Constraint, Goal
+from .._units import quoted
 from ._nodes import Node
 from ._numbers import Number
-from ._reading import Place, Reading, suggestion
+from ._reading import Place, suggestion
+from ._records import Field, Record
 from ._template import INVALID
-from ._types import Built, Either, Field, ListOf, Record, Schema, Text, Type
+from ._types import Built, Either, ListOf, Schema, Text, Type
 
 _REQUIREMENT = re.compile(r"(.*[^<>=])(>=|<=|≥|≤)([^<>=]+)")
 _PLAIN_LIMIT = Number("number", decidable=False)
@@ -37,17 +39,16 @@ def names_of_measures(groups: Collection[str] = (), pools: Collection[str] = ())
 
 def _measure(name: str, node: Node, at: Place) -> Any:
     reading = at.reading
-    known = [*names_of_measures(), *reading.resources]
-    if name not in known:
-        known += names_of_measures(reading.group_names, _pool_names(reading))
-    if name not in known:
-        return at.fail(node, f"unknown measure {name!r}; {suggestion(name, known, 'measures')}")
+    if name not in names_of_measures() and name not in reading.resources:
+        if not reading.known_measures:
+            names = names_of_measures(reading.group_names, [*reading.pool_names, *reading.own_pools])
+            reading.known_measures = dict.fromkeys([*names_of_measures(), *reading.resources, *names])
+        if name not in reading.known_measures:
+            return at.fail(
+                node, f"unknown measure {quoted(name)}; {suggestion(name, reading.known_measures, 'measures')}"
+            )
     reading.goal_measures.setdefault(name, (node, at))
     return name
-
-
-def _pool_names(reading: Reading) -> list[str]:
-    return [*reading.pool_names, *reading.own_pools]
 
 
 class _Measure(Text):

@@ -48,8 +48,9 @@ def build_law(dist: str = "exponential", **keys: Any) -> Duration:
 
 
 def build_mixture(mixture: tuple[tuple[float, Duration], ...]) -> Duration:
-    weights, parts = zip(*(entry for entry in mixture if entry[0] > 0), strict=True)
-    return Mixture(_normalized(weights), parts) if len(parts) > 1 else parts[0]
+    weights = tuple(weight for weight, _ in mixture if weight > 0)
+    parts = [part for weight, part in mixture if weight > 0]
+    return Mixture(_normalized(weights), tuple(parts)) if len(parts) > 1 else parts[0]
 
 
 def check_mixture(values: dict[str, Any], node: Node, at: Place) -> None:

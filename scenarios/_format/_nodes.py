@@ -20,7 +20,7 @@ NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _NEEDS_NO_QUOTES = re.compile(r"(?:\w|-\d)(?:[\w .%/+<>=()-]*[\w.%)])?")
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Node:
     """`value` is a dict or list of nodes, None, or a scalar. Scalars from a file stay text, so `007` can be a name."""
 
@@ -35,7 +35,7 @@ class Node:
         return self.value.get(key) if isinstance(self.value, dict) else None
 
     def has(self, *keys: str) -> bool:
-        return isinstance(self.value, dict) and any(key in self.value for key in keys)
+        return isinstance(self.value, dict) and not self.value.keys().isdisjoint(keys)
 
     @property
     def mapping(self) -> dict[str, "Node"]:
@@ -44,7 +44,7 @@ class Node:
 
     @property
     def is_scalar(self) -> bool:
-        return not isinstance(self.value, dict | list)
+        return not isinstance(self.value, (dict, list))
 
     @property
     def is_range(self) -> bool:

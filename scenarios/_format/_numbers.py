@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from math import floor, inf, isclose
 from typing import Any, Literal
 
@@ -87,6 +86,14 @@ class Number(Type):
         return None
 
     def _read_range(self, node: Node, at: Place) -> Any:
+        known = at.reading.ranges.get((id(self), node)) or self._ends_and_values(node, at)
+        if known is INVALID:
+            return INVALID
+        low, high, values = at.reading.ranges[id(self), node] = known
+        pick = Pick(at.path, low, high, self.kind == "count")
+        return decide(node, at, pick, kind=self.kind, values=values, low=low, high=high, batchable=self.batchable)
+
+    def _ends_and_values(self, node: Node, at: Place) -> Any:
         if stray := next((key for key in node.value if key not in _RANGE_KEYS), None):
             remedy = suggestion(stray, _RANGE_KEYS, "keys of a range")
             return at.fail_key(node, stray, f"unknown key {stray!r} in a range; {remedy}")
@@ -105,9 +112,7 @@ class Number(Type):
         values = _grid(low, high, step) if step else (low,) if low == high else None
         if values and values[-1] != high:
             at.note("the steps of this range stop short of its max")
-            high = values[-1]
-        pick = Pick(at.path, low, high, self.kind == "count")
-        return decide(node, at, pick, kind=self.kind, values=values, low=low, high=high, batchable=self.batchable)
+        return low, values[-1] if values else high, values
 
     def value_schema(self, definitions: Schema) -> Schema:
         plain: Schema = {"type": "integer" if self.kind == "count" else ["number", "string"]}
@@ -123,7 +128,6 @@ class Number(Type):
         return {"anyOf": [plain, object_schema({"min": plain, "max": plain, "step": step}, ["min", "max"])]}
 
 
-@lru_cache(maxsize=64, typed=True)
 def _grid(low: float, high: float, step: float) -> Sequence[float]:
     if isinstance(low, int):
         return range(low, int(high) + 1, int(step))

@@ -18,7 +18,7 @@ SOURCE = "--set"
 _RIVALS = (SIZE_KEYS, ("cv", "sigma"), ("minimize", "maximize"), ("choose", "min"), ("choose", "max"))
 # The key that a bare value stands for, where a mapping could stand too.
 _BARE_KEY = {"parts": "file", "rate_cost": "coefficient", "speed_cost": "coefficient"}
-_NAMED = {("groups",): "group", ("crews",): "pool"}
+_NAMED: dict[tuple[str, ...], str] = {("groups",): "group", ("crews",): "pool"}
 
 
 def as_nodes(values: Mapping[str, Any]) -> dict[str, Node]:
@@ -65,7 +65,7 @@ def find(root: Node, path: str) -> Node:
         if isinstance(node.value, list) and key.isdecimal() and int(key) < len(node.value):
             node = node.value[int(key)]
         elif node.has(key):
-            node = node.value[key]
+            node = node.mapping[key]
         else:
             break
     return node

@@ -13,7 +13,10 @@ from ._nodes import Node
 from ._template import INVALID
 
 if TYPE_CHECKING:
-    from .._field_data import FittedDuration
+    from ...measures._estimation._fitted import FittedDuration
+
+# A slip in the defaults of a parts list recurs in every row.
+_MOST_REPEATS = 2000
 
 
 @dataclass
@@ -32,7 +35,10 @@ class Reading:
     # The named pool that each decision is part of, by path.
     pool_decisions: dict[str, str] = field(default_factory=dict)
     fitted: dict[int, "FittedDuration"] = field(default_factory=dict)
+    # Each range that has been read, with its type: every row of a parts list may share one.
+    ranges: dict[tuple[int, Node], Any] = field(default_factory=dict)
     resources: dict[str, "tuple[Node, Place]"] = field(default_factory=dict)
+    known_measures: dict[str, None] = field(default_factory=dict)
     goal_measures: dict[str, "tuple[Node, Place]"] = field(default_factory=dict)
     # The groups that have a pool written inside them.
     own_pools: dict[str, None] = field(default_factory=dict)
@@ -44,6 +50,8 @@ class Reading:
         self.mistakes.setdefault((node, mistake.message) if node else mistake, mistake)
         if len(self.mistakes) >= MAX_MISTAKES:
             self.stop_on_mistakes(f"stopped after {MAX_MISTAKES} mistakes; there may be more")
+        if self.failures >= _MOST_REPEATS:
+            self.stop_on_mistakes()
 
     def stop_on_mistakes(self, *last: str) -> None:
         if self.mistakes:

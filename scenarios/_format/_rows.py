@@ -8,8 +8,9 @@ from ._fields import PARTS
 from ._laws import SIZE_KEYS
 from ._nodes import Node, from_python, to_python
 from ._reading import Place, suggestion
+from ._records import Field, Record
 from ._template import INVALID
-from ._types import Field, Record, Text
+from ._types import Text
 
 
 def parts_record() -> Record:

@@ -1,0 +1,82 @@
+"""Parts lists and field data inside a study."""
+
+import pytest
+from sparewise.measures import InputError
+from sparewise.measures._durations import Weibull
+from sparewise.scenarios._study import contents, read_study
+
+PARTS = """\
+Part,MTBF [days],MTTR,min_spares,max_spares,spares,weight
+007,10,5,,,,2
+A.1,20,,,2,,
+A,30,7,3,,,
+B,40,8,,,1,
+"""
+STUDY = """\
+parts:
+  file: parts.csv
+  defaults:
+    spares: {min: 0, max: 4}
+    life: {dist: weibull, shape: 2}
+    repair: 9
+    uses: {volume: 1}
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    (tmp_path / "parts.csv").write_text(PARTS)
+    return lambda text, values=None: contents(read_study(text, name="s.yaml", folder=tmp_path, set=values))
+
+
+def test_rows_take_what_they_lack_from_the_defaults(read, tmp_path):
+    study = read(STUDY)
+    ranges = {decision.path: (decision.low, decision.high) for decision in study.space.decisions}
+    assert ranges == {"groups.007.spares": (0, 4), "groups.A.1.spares": (0, 2), "groups.A.spares": (3, 4)}
+    first, second, _, last = study.space.system(dict.fromkeys(ranges, 3)).groups
+    assert (first.life, first.uses) == (Weibull(240, 2), {"volume": 1, "weight": 2})
+    assert (first.repair[0].mean, second.repair[0].mean, last.spares) == (5, 9, 1)
+    assert study.files == (tmp_path / "parts.csv",)
+
+
+def test_a_changed_row_is_saved_with_the_study(read):
+    values = {"parts.defaults.spares": 2, "groups.A.1.spares": 1, "groups.A.spares": 3, "groups.007.life.mean": 50}
+    changed = read(STUDY + "groups: {extra: {life: 5, repair: 1}}", values | {"groups.B.spares": None})
+    system = changed.space.system({})
+    assert [(group.name, group.spares) for group in system.groups] == [
+        ("007", 2),
+        ("A.1", 1),
+        ("A", 3),
+        ("B", 0),
+        ("extra", 0),
+    ]
+    assert system.groups[0].life == Weibull(50, 2)
+    assert read(changed.text).space.system({}) == system
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "says"),
+    [
+        (STUDY + "    sparse: 1", ("s.yaml", 8), "mean 'spares'"),
+        (STUDY + "  shet: 1", ("s.yaml", 8), "mean 'sheet'"),
+        (STUDY + "  changes: {Z: {spares: 1}}", ("s.yaml", 8), "no row 'Z'"),
+        (STUDY + "groups: {B: {life: 1, repair: 1}}", ("s.yaml", 8), "has a row 'B' too"),
+        (STUDY.replace("max: 4", "max: 2"), ("parts.csv", 4), "is empty"),
+        (STUDY.replace("    repair: 9\n", ""), ("parts.csv", 3), "'repair' is missing"),
+        ("parts: absent.csv", ("s.yaml", 1), "no file 'absent.csv'"),
+    ],
+)
+def test_a_mistake_is_told_once_where_it_was_made(read, text, place, says):
+    with pytest.raises(InputError) as caught:
+        read(text)
+    (mistake,) = caught.value.mistakes
+    assert (mistake.file, mistake.line) == place
+    assert says in mistake.message
+
+
+def test_groups_fitted_to_the_same_records_share_one_law(read, tmp_path):
+    (tmp_path / "lives.csv").write_text("time [days]\n1\n2\n6\n")
+    keys = "{life: {data: lives.csv, dist: exponential}, repair: 1}"
+    first, second = read(f"groups: {{a: {keys}, b: {keys}}}").space.system({}).groups
+    assert first.life is second.life
+    assert first.life.mean == pytest.approx(72)
