@@ -1,0 +1,127 @@
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+
+@pytest.fixture
+def long_job(server, long_study):
+    """Starts long jobs on the shared server, and deletes them afterwards."""
+    started = []
+
+    def start():
+        started.append(server.submit("sweep", study=long_study))
+        return started[-1]
+
+    yield start
+    for job_id in reversed(started):
+        server.delete(f"jobs/{job_id}")
+
+
+def availability(response):
+    return response.json()["measures"]["availability"]
+
+
+def have_ended(processes):
+    def has_ended(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return all(map(has_ended, processes))
+
+
+def test_a_job_is_polled_listed_and_deleted(server, small_study):
+    study = small_study | {"title": "One pump"}
+    job_id = server.submit("evaluate", study=study)
+    assert availability(server.get(f"jobs/{job_id}/result")) == pytest.approx(0.9)
+    (listed,) = server.get("jobs?limit=1").json()["jobs"]
+    assert listed == server.job(job_id)
+    assert (listed["state"], listed["title"]) == ("done", "One pump")
+    assert server.get(f"jobs/{job_id}/request").json() == {"study": study}
+    assert server.get(f"jobs/{job_id}/result?format=xlsx").status_code == 404
+    assert server.post(f"jobs/{job_id}/cancel").json()["state"] == "done"
+    assert server.delete(f"jobs/{job_id}").status_code == 204
+    assert server.get(f"jobs/{job_id}/result").status_code == 404
+
+
+def test_a_wait_that_runs_out_gives_the_job_which_shows_progress_and_can_be_cancelled(server, long_study, until):
+    response = server.post("sweep?wait=0.1", json={"study": long_study})
+    job_id = response.json()["id"]
+    assert (response.status_code, response.headers["Location"]) == (202, f"/v1/jobs/{job_id}")
+    assert until(lambda: (server.job(job_id)["progress"] or {}).get("fraction")) < 1
+    assert server.get(f"jobs/{job_id}/result?wait=0").status_code == 202
+    workers = server.workers()
+    assert server.post(f"jobs/{job_id}/cancel").json()["state"] == "cancelled"
+    assert [have_ended([worker]) for worker in workers].count(True) == 1
+    assert server.get(f"jobs/{job_id}/result").status_code == 409
+
+
+def test_a_small_job_does_not_wait_for_long_ones_on_every_worker(server, long_job, small_study, until):
+    first, second = long_job(), long_job()
+    first_start = server.job(first)["started"]
+    assert availability(server.post("evaluate", json={"study": small_study})) == pytest.approx(0.9)
+    until(lambda: server.job(second)["state"] == "running")
+    assert (server.job(first)["state"], server.job(first)["started"]) == ("running", first_start)
+
+
+def test_a_full_queue_gets_429_until_a_job_is_cancelled(server, long_job, small_study):
+    jobs = [long_job() for _ in range(4)]
+    response = server.post("evaluate", json={"study": small_study})
+    assert (response.status_code, response.headers["Retry-After"]) == (429, "2")
+    assert server.post(f"jobs/{jobs[1]}/cancel").json()["state"] == "cancelled"
+    assert server.post("evaluate", json={"study": small_study}).status_code == 200
+
+
+def test_a_worker_that_dies_costs_one_job(server, long_job, small_study, until):
+    jobs = [long_job(), long_job()]
+    until(lambda: all(server.job(job_id)["progress"] for job_id in jobs))
+    server.workers()[0].kill()
+    (lost,) = until(lambda: [job_id for job_id in jobs if server.job(job_id)["state"] == "failed"])
+    assert server.get(f"jobs/{lost}/result").json()["code"] == "crashed"
+    assert availability(server.post("evaluate", json={"study": small_study})) == pytest.approx(0.9)
+    assert sorted(server.job(job_id)["state"] for job_id in jobs) == ["failed", "running"]
+
+
+def test_an_idle_worker_that_dies_costs_none(server, small_study, until):
+    workers = until(lambda: len(found := server.workers()) == 2 and found)
+    for worker in workers:
+        worker.kill()
+    until(lambda: have_ended(workers))
+    assert availability(server.post("evaluate", json={"study": small_study})) == pytest.approx(0.9)
+
+
+def test_jobs_outlast_a_killed_server_and_its_workers_do_not(start_server, small_study, long_study, until):
+    first = start_server("--workers", 1)
+    done = first.post("evaluate", json={"study": small_study}).headers["Location"].split("/")[-1]
+    cut_off, queued = first.submit("sweep", study=long_study), first.submit("evaluate", study=small_study)
+    assert [first.job(job_id)["state"] for job_id in (done, cut_off, queued)] == ["done", "running", "queued"]
+    family = first.family()
+    first.process.kill()
+    until(lambda: have_ended(family))
+    assert not list((first.folder / "scratch").glob("sparewise-*"))
+
+    second = start_server("--workers", 1, "--job-seconds", 1)
+    assert "limit of 1 s" in second.get(f"jobs/{cut_off}/result").json()["detail"]
+    for job_id in (done, queued):
+        assert availability(second.get(f"jobs/{job_id}/result")) == pytest.approx(0.9)
+
+
+def test_ctrl_c_hands_waiting_clients_their_job_and_the_next_server_takes_it_up(start_server, long_study, until):
+    first = start_server("--workers", 1)
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(first.post, "sweep", json={"study": long_study})
+        until(lambda: any(job["progress"] for job in first.get("jobs").json()["jobs"]))
+        family = first.family()
+        first.process.send_signal(signal.SIGINT)
+        job = waiting.result().json()
+    assert job["state"] == "queued"
+    assert first.process.wait() == 0
+    until(lambda: have_ended(family))
+
+    second = start_server("--workers", 1, "--job-megabytes", 20)
+    response = second.get(f"jobs/{job['id']}/result")
+    assert (response.status_code, response.json()["code"]) == (422, "over-limit")
+    assert "20 MB" in response.json()["detail"]
