@@ -10,7 +10,8 @@ from typing import Any
 
 from ...measures import InputError, Mistake
 from ...reports._report import build_report, render_html, render_workbook
-from ...scenarios import Study, _options, fit
+from ...scenarios import Study, _options
+from ...scenarios._field_data import fit
 from ...scenarios._study import placing, read_study
 from ...scenarios._units import quoted
 from .._commands import run_json, strict
