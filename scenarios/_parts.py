@@ -1,7 +1,7 @@
 """A parts list: one group a row."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,8 @@ from ._tables import (
 )
 
 HEADERS = {
-    "name": "part, part number, part no, part id, part name, pn, item, item number, item no, component, group, sku, id",
+    "name": "part, part number, part no, part id, part name, pn, item, item number, item no, component, group, sku, "
+    "id, material, material number, equipment, tag, description",
     "required": "quantity, qty, quantity required, qty required, required quantity, units required",
     "spares": "",
     "min_spares": "spares min, minimum spares",
@@ -63,6 +64,7 @@ _TEXTS = ("name", "crew", "repair_when", "renewed_when_idle")
 _RESOURCE = "uses."
 # How far a rate and a mean in one row may differ by rounding.
 _ROUNDING = 0.05
+_MOST_LISTED = 40
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ def read_parts(
     table = read_table(Path(path), reading, vocabulary)
     resources = {c.header.split()[0]: c.header for c in table.columns if c.header.startswith(_RESOURCE)}
     claimed = claim_columns(table, vocabulary, resources | chosen, labels=["name"])
-    _review_columns(table, claimed)
+    _review_columns(table, claimed, vocabulary, chosen)
     numeric = [column for role, column in claimed.items() if role not in _TEXTS]
     quantities = Quantities(table, numeric, reading.decimal, time_unit)
     values = {role: _read_column(table, quantities, role, column) for role, column in claimed.items() if role != "name"}
@@ -120,7 +122,9 @@ def _chosen_columns(columns: Mapping[str, Any]) -> dict[str, str | None]:
     return chosen
 
 
-def _review_columns(table: Table, claimed: Mapping[str, Column]) -> None:
+def _review_columns(
+    table: Table, claimed: Mapping[str, Column], vocabulary: Vocabulary, chosen: Collection[str]
+) -> None:
     if "name" not in claimed:
         headers = listed((repr(column.header) for column in table.columns), 20)
         raise table.refusal(
@@ -128,8 +132,11 @@ def _review_columns(table: Table, claimed: Mapping[str, Column]) -> None:
             f"(name: HEADER). The headers are {headers}"
         )
     used = {column.position for column in claimed.values()}
-    if unused := [repr(column.header) for column in table.columns if column.position not in used]:
-        table.note(f"columns passed over: {listed(unused, 40)}")
+    if unused := [column.header for column in table.columns if column.position not in used]:
+        table.note(f"columns passed over: {listed(map(repr, unused), _MOST_LISTED)}")
+    for header in unused[:_MOST_LISTED]:
+        if (role := vocabulary.likely_role(header)) and role not in claimed and role not in chosen:
+            table.note(f"if {header!r} gives {role}, say so with the option `columns` ({role}: {header!r})")
     if "unit_cost" in claimed and "unit_price" not in claimed:
         header = claimed["unit_cost"].header
         table.note(
@@ -180,9 +187,10 @@ def _check_agreement(table: Table, row: Row, filled: Mapping[str, Any], claimed:
         table.fault(f"is at odds with column {claimed[other].header!r}; {remedy}", row, claimed[role])
 
     for rate, mean in _RATES.items():
-        if rate in filled and mean in filled:
-            if isinstance(filled[mean], str) or not math.isclose(filled[rate] * filled[mean], 1, rel_tol=_ROUNDING):
-                clash(rate, mean)
+        if rate not in filled or mean not in filled:
+            continue
+        if isinstance(filled[mean], str) or not math.isclose(filled[rate] * filled[mean], 1, rel_tol=_ROUNDING):
+            clash(rate, mean)
     if filled.get("min_spares", 0) > filled.get("max_spares", math.inf):
         clash("min_spares", "max_spares")
     limits = [role for role in ("min_spares", "max_spares") if role in filled]

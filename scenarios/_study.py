@@ -29,7 +29,7 @@ from ._units import quoted
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Method = Literal["auto", "exact", "simulate"]
+Method = Literal["auto", "exact", "approximate", "simulate"]
 Values = Mapping[str, Any]
 
 

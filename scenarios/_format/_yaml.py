@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ _MARKS = (
 )
 _PLAIN_TAGS = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|map|seq)")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _ESCAPED_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
 
@@ -53,7 +55,9 @@ def decode(data: bytes, name: str) -> str:
 def tidy(text: str) -> str:
     """Undoes what editors, e-mail and JSON writers do to text."""
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    text = re.sub("[\u00a0\u202f]", " ", text)
+    text = unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", text))
+    # The lines stay, so that their numbers do.
+    text = _FENCE.sub("", text) if text.lstrip().startswith("```") else text
     return _ESCAPED_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
 
 
@@ -79,6 +83,8 @@ def _syntax_mistake(error: Exception, text: str, name: str | None) -> Mistake:
     message = f"this is not valid YAML: {error.problem} in {quoted(lines[index].strip())}"
     if "\t" in lines[index]:
         message += "; indent with spaces, not tabs"
+    elif re.search(r"^ *(//|/\*)", text, re.MULTILINE):
+        message += "; start a comment with #, not with a slash"
     elif "mapping values" in str(error.problem):
         message += "; check the indentation, and put quotes round text that holds a colon"
     elif error.context_mark is not None and error.context_mark.line < index:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from ._headers import Vocabulary, splits, squeezed
+from ._headers import Vocabulary, splits, squeezed, unit_of
 from ._reading import suggestion
 from ._table import Column, Table, quoted
 
@@ -22,7 +22,9 @@ def claim_columns(
         meaning = vocabulary.meaning(column.header)
         if meaning and meaning[0] not in chosen and column.position not in taken:
             role, rank, unit = meaning
-            found.setdefault(role, []).append((rank, replace(column, unit=unit or column.unit)))
+            # A unit that is not the header's own comes from a row of units.
+            from_row = "" if column.unit == unit_of(column.header) else column.unit
+            found.setdefault(role, []).append((rank, replace(column, unit=unit or from_row)))
     for role, rivals in found.items():
         filled = [rival for rival in rivals if any(cell != "" for cell in table.cells(rival[1]))] or rivals[:1]
         if len(filled) > 1 and role not in labels:

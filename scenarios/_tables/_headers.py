@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 
 from ._table import Cell
 from ._unit_words import is_unit
 
 _BRACKETED = re.compile(r"(.+?) ?[(\[{]([^()\[\]{}]*)[)\]}]\W*")
 _BREAK = re.compile(r"[ _,:]+(?:in[ _])?|(?=[/$€£])|(?<=[a-z])(?=[A-Z])")
+_NARROWED = str.maketrans("（）［］【】／：", "()[][]/:")
 _LONGEST = 120
 
 
@@ -18,6 +20,7 @@ def squeezed(header: str) -> str:
 
 def splits(header: str) -> list[tuple[str, str]]:
     """The ways to read a header as a name and a unit, the longest name first."""
+    header = header.translate(_NARROWED)
     found = [(header, "")]
     if len(header) > _LONGEST:
         return found
@@ -54,8 +57,16 @@ class Vocabulary:
         """The role, how plainly the header names it, and the header's unit."""
         for name, unit in splits(header):
             if found := self._meanings.get(squeezed(name)):
-                return *found, unit
+                # As in "Mean time between failures (MTBF)".
+                repeats_name = self._meanings.get(squeezed(unit), ("",))[0] == found[0]
+                return *found, "" if repeats_name else unit
         return None
+
+    def likely_role(self, header: str) -> str | None:
+        """The role that an unknown header may have been meant for."""
+        name = squeezed(re.split(r"[(\[]", header[:_LONGEST])[0])
+        close = get_close_matches(name, self._meanings, 1, 0.8)
+        return self._meanings[close[0]][0] if close else None
 
     def count(self, cells: Iterable[Cell]) -> int:
         """How many different known headers there are among the cells."""

@@ -2,20 +2,18 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Callable, Collection
 from datetime import time, timedelta
-from functools import cached_property
 from typing import TypeVar
 
 from .._units import HOURS
-from ._numbers import Written, marks_shown, written_number
+from ._marks import MARK_NAMES, Marks
+from ._numbers import Written, written_number
 from ._table import Cell, Column, Row, Table, quoted
-from ._unit_words import PIECES, money_unit, plain, rate_unit_per_hour, time_unit_hours
+from ._unit_words import PIECES, money_unit, plain, rate_unit_per_hour, same_currency, time_unit_hours
 
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?")
 _CLOCK_UNITS = ("hh:mm", "h:mm", "hh:mm:ss", "h:mm:ss")
-_MARK_NAMES = {".": "point", ",": "comma"}
 _YES = ("1", "true", "yes", "y", "t", "x", "wahr", "ja", "vrai", "oui")
 _NO = ("0", "false", "no", "n", "falsch", "nein", "faux", "non")
 
@@ -31,7 +29,8 @@ class Quantities:
     def __init__(self, table: Table, numeric: Collection[Column], decimal: str | None, time_unit: str) -> None:
         self._table, self._decimal, self._hours = table, decimal, HOURS[time_unit]
         self._written = {column.position: list(map(written_number, table.cells(column))) for column in numeric}
-        self._currency = ""
+        self._marks = Marks(table, self._written)
+        self._currencies: set[str] = set()
         self.saw_time_unit = False
 
     def counts(self, column: Column, least: int = 0) -> list[int | None]:
@@ -50,7 +49,7 @@ class Quantities:
         """Cells that hold one of `words` give None."""
 
         def convert(unit: str, column_unit: str) -> float:
-            spelling = unit or ("h" if plain(column_unit) in _CLOCK_UNITS else column_unit)
+            spelling = unit or ("h" if plain(column_unit) in _CLOCK_UNITS else column_unit.removeprefix("/"))
             self.saw_time_unit |= bool(spelling)
             hours = time_unit_hours(spelling) if spelling else self._hours
             return _known(hours, spelling, "time, such as h, days or years") / self._hours
@@ -80,9 +79,9 @@ class Quantities:
             kind = "money, such as EUR or k$"
             own, shared = _known(money_unit(unit), unit, kind), _known(money_unit(column_unit), column_unit, kind)
             for currency in filter(None, (shared[0], own[0])):
-                self._currency = self._currency or currency
-                if currency != self._currency:
-                    raise ValueError(f"is in {currency.upper()}, others in {self._currency.upper()}; use one currency")
+                if other := next((seen for seen in self._currencies if not same_currency(seen, currency)), None):
+                    raise ValueError(f"is in {currency.upper()}, others in {other.upper()}; use one currency")
+                self._currencies.add(currency)
             period = own[2] or shared[2]
             if period and not per_time:
                 raise ValueError("is a cost per time, but this is paid once; a running cost goes under unit_cost")
@@ -115,7 +114,7 @@ class Quantities:
         return flags
 
     def _values(self, column: Column, convert: Conversion, words: Collection[str] = (), clocks: bool = False) -> Values:
-        mark = self._decimal or self._mark_of(column)
+        mark = self._decimal or self._marks.of(column)
         values: Values = []
         for row, number in zip(self._table.rows, self._written[column.position], strict=True):
             cell, value = row.cells[column.position], None
@@ -150,45 +149,6 @@ class Quantities:
                 f"the bare numbers (the first in row {bare[0].number}) are read in the unit of `time_unit`"
             )
 
-    def _mark_of(self, column: Column) -> str | None:
-        """What the column shows, or else the file, or else what is usual with its delimiter."""
-        numbers = [number for number in self._written[column.position] if number]
-        if shown := Counter(number.only_mark for number in numbers if number.only_mark).most_common():
-            return shown[0][0]
-        open_ones = [number for number in numbers if number.is_ambiguous]
-        if not open_ones:
-            return None
-        if len(self._marks_in_file) == 1:
-            return next(iter(self._marks_in_file))
-        mark = None if self._marks_in_file else _usual_mark(self._table, numbers, open_ones)
-        first = open_ones[0]
-        if mark and (self._table.delimiter != "," or "," in first.digits):
-            self._table.note(
-                f"{first.digits} in column {quoted(column.header)} is read as {first.values[mark]:g}, with a decimal "
-                f"{_MARK_NAMES[mark]}; if that is wrong, set the option `decimal`"
-            )
-        return mark
-
-    @cached_property
-    def _marks_in_file(self) -> set[str]:
-        shown = marks_shown(number for numbers in self._written.values() for number in numbers)
-        # Other columns may hold item numbers such as 1.2, so only their commas count.
-        for column in self._table.columns:
-            if not shown and column.position not in self._written:
-                numbers = [written_number(cell) for cell in self._table.cells(column) if cell != ""]
-                if all(numbers) and marks_shown(numbers) == {","} and self._table.delimiter != ",":
-                    shown = {","}
-        return shown
-
-
-def _usual_mark(table: Table, numbers: list[Written], open_ones: list[Written]) -> str | None:
-    if table.delimiter == ",":
-        return "."
-    usual = "," if table.delimiter == ";" else "." if table.delimiter and len(table.columns) == 1 else None
-    # 950 beside 1.200, or nothing but round figures, looks like thousands.
-    could_be_thousands = len(open_ones) < len(numbers) or all(number.digits.endswith("0") for number in open_ones)
-    return usual if usual and not could_be_thousands and all(usual in n.digits for n in open_ones) else None
-
 
 def _resolved(number: Written | None, mark: str | None) -> float:
     if number is None:
@@ -200,7 +160,7 @@ def _resolved(number: Written | None, mark: str | None) -> float:
             "set the option `decimal` to point or comma"
         )
     if mark is not None and mark not in number.values:
-        raise ValueError(f"is not a number where the decimal mark is a {_MARK_NAMES[mark]}; write the column one way")
+        raise ValueError(f"is not a number where the decimal mark is a {MARK_NAMES[mark]}; write the column one way")
     return number.values[mark or "."]
 
 

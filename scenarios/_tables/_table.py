@@ -7,6 +7,7 @@ from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from ...measures._errors import InputError, Mistake
+from ._reading import listed
 
 # An empty cell is "". Only a workbook gives anything but text.
 Cell = str | float | date | time | timedelta
@@ -68,6 +69,10 @@ class Table:
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.file}: {text}")
+
+    def pass_over(self, rows: list[Row], why: str) -> None:
+        if rows:
+            self.note(f"passed over {why}: " + listed(f"row {row.number} ({quoted(row.filled[0])})" for row in rows))
 
     def fault(self, message: str, row: Row | None = None, column: Column | None = None) -> None:
         """Records a mistake, so that all can be reported at once by `check`."""

@@ -1,5 +1,7 @@
 """The list of commands, and how each way of ending becomes an exit code."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -46,6 +48,8 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> int:
     """Runs one command and returns its exit code."""
+    if arguments is None:
+        _collect_less()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
@@ -64,6 +68,12 @@ def main(arguments: list[str] | None = None) -> int:
     if code == Exit.INTERRUPTED:
         typer.echo("Stopped.", err=True)
     return code
+
+
+def _collect_less() -> None:
+    """Imports make many objects that last. Searching them for cycles would take a fifth of a short command."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: list[str] | None) -> int:

@@ -31,7 +31,7 @@ Settings = Annotated[
     list[str] | None, text_option("PATH=VALUE", "Fix a decision, or change or add a value. Repeatable.", "--set")
 ]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random numbers.")]
-Method = Annotated[str | None, text_option("auto|exact|simulate", "How to compute the measures.  [default: auto]")]
+Method = Annotated[str | None, text_option("NAME", "auto, exact, approximate or simulate.  [default: auto]")]
 Precision = Annotated[str | None, text_option("R", "The relative precision of a simulation.  [default: 0.005]")]
 Scheduler = Annotated[str | None, text_option("ADDRESS", "Run parallel work on this dask scheduler.")]
 TimeLimit = Annotated[str | None, text_option("S", "Stop searching after this many seconds.")]
