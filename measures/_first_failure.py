@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from ._finding import Finding, Method, error_bounds
 from ._inversion import reliability_by_inversion
 from ._modules import split
 from ._numerics import Flows
-from ._quadrature import is_smooth, survival
+from ._quadrature import kinks, survival
 from ._regenerative import Regenerative
 from ._system import Group, System
 from ._tallies import Array
 
 Reliability = Callable[[Array], Array]
+
+_MOST_KINKS = 40
 
 
 def first_failure(system: System) -> Finding:
@@ -28,7 +31,7 @@ def first_failure(system: System) -> Finding:
     if _birth_death.is_memoryless(system):
         mean, deviation = _birth_death.first_failure(system, 1)
         return _moments(Method.BIRTH_DEATH, _markov.Passage(mean[0], deviation[0], 0.0))
-    reliability = _composed_reliability(system, smooth_only=True)
+    reliability = _composed_reliability(system)
     if reliability and (passage := _integrate(system, reliability)):
         return _moments(Method.COMPOSITION, passage)
     graph = build_graph(system, until_failure=True)
@@ -41,7 +44,7 @@ def first_failure(system: System) -> Finding:
 
 def reliability_curve(system: System, times: Array) -> Finding:
     """`reliability` at finite times."""
-    if reliability := _composed_reliability(system, smooth_only=False):
+    if reliability := _composed_reliability(system):
         return Finding(Method.COMPOSITION, {"reliability": reliability(times)})
     graph = build_graph(system, until_failure=True)
     if graph is None:
@@ -59,7 +62,7 @@ def _moments(method: Method, passage: _markov.Passage) -> Finding:
     return Finding(method, values, error_bounds(values, passage.relative_error), notes)
 
 
-def _composed_reliability(system: System, smooth_only: bool) -> Reliability | None:
+def _composed_reliability(system: System) -> Reliability | None:
     """Reliability from that of independent modules.
 
     That holds in series, where the first module to fail is the end, and wherever nothing is ever repaired.
@@ -74,7 +77,7 @@ def _composed_reliability(system: System, smooth_only: bool) -> Reliability | No
     formulas: dict[int, Reliability] = {}
     chains: dict[int, Flows] = {}
     for index, module in enumerate(modules):
-        if _units_are_independent(module) and not (smooth_only and not is_smooth(module.groups[0].life)):
+        if _units_are_independent(module):
             formulas[index] = partial(_enough_survive, module.groups[0])
         elif len(modules) > 1 and (flows := _small_chain(module)):
             chains[index] = flows
@@ -121,26 +124,55 @@ def _small_chain(module: System) -> Flows | None:
 
 
 def _integrate(system: System, reliability: Reliability) -> _markov.Passage | None:
-    """The moments, by the trapezoid rule in log time, which converges geometrically for a smooth curve."""
+    """The moments, by the trapezoid rule on scales that stretch each smooth piece of the curve without end.
+
+    On such a scale the rule converges geometrically.
+    """
     if reliability(np.zeros(1))[0] == 0:
         return _markov.Passage(0.0, 0.0, 0.0)
     scale = 1 / sum(group.units / group.life.mean for group in system.groups)
+    ends = np.array(sorted({0.0}.union(*(kinks(group.life) for group in system.groups)))) / scale
+    if len(ends) > _MOST_KINKS:
+        return None
+
+    def lasting(times: Array) -> Array:
+        return reliability(scale * times)
+
     # Wear-in puts much of a general law's weight far below its mean.
     lead = 16 if all(isinstance(group.life, Exponential) for group in system.groups) else 40
     for step in (0.1, 0.025, 0.005):
-        logs, lasting = np.zeros(0), np.ones(0)
-        while not len(logs) or lasting[-1] * np.exp(2 * (logs[-1] - logs[np.argmax(lasting * np.exp(logs))])) > 1e-17:
-            if len(logs) and logs[-1] > 320:
-                return None
-            logs = step * np.arange(len(logs) + round((8 if len(logs) else lead + 8) / step)) - lead
-            lasting = np.append(lasting, reliability(scale * np.exp(logs[len(lasting) :])))
-        fine, coarse = (_trapezoid(np.exp(logs[::every]), lasting[::every], step * every) for every in (1, 2))
+        if (sums := _after(lasting, ends[-1], lead, step)) is None:
+            return None
+        fine, coarse = sums + sum(_between(lasting, low, high, lead, step) for low, high in pairwise(ends))
         if (error := float(np.max(np.abs(coarse / fine - 1)))) < 1e-9:
-            return _markov.Passage(scale * fine[0], scale * np.sqrt(max(fine[1] - fine[0] ** 2, 0)), error)
+            variance = fine[1] - fine[0] ** 2
+            deviation = np.sqrt(variance) if variance > 1e-13 * fine[1] else 0.0  # Below that it is rounding.
+            return _markov.Passage(scale * fine[0], scale * deviation, error)
     return None
 
 
-def _trapezoid(times: Array, lasting: Array, step: float) -> Array:
-    """The first two moments. Before the first time, the curve is taken as flat."""
-    head = lasting[0] * times[0] / np.expm1(step)
-    return step * np.array([lasting @ times + head, 2 * lasting @ times**2])
+def _between(reliability: Reliability, low: float, high: float, lead: float, step: float) -> Array:
+    logits = np.arange(-lead, lead, step)
+    before, after = 1 / (1 + np.exp(-logits)), 1 / (1 + np.exp(logits))
+    times = low + (high - low) * before
+    return _trapezoid(times, reliability(times) * (high - low) * before * after, step)
+
+
+def _after(reliability: Reliability, low: float, lead: float, step: float) -> Array | None:
+    """Goes on in log time until nothing is left. None if that never comes."""
+    logs, lasting = np.zeros(0), np.ones(0)
+    while not len(logs) or lasting[-1] * np.exp(2 * (logs[-1] - logs[np.argmax(lasting * np.exp(logs))])) > 1e-17:
+        if len(logs) and logs[-1] > 320:
+            return None
+        logs = step * np.arange(len(logs) + round((8 if len(logs) else lead + 8) / step)) - lead
+        lasting = np.append(lasting, reliability(low + np.exp(logs[len(lasting) :])))
+    return _trapezoid(low + np.exp(logs), lasting * np.exp(logs), step)
+
+
+def _trapezoid(times: Array, heights: Array, step: float) -> Array:
+    """The first two moments, and the same from every other point. Before the first time the curve is taken as flat."""
+
+    def moments(times: Array, heights: Array, step: float) -> Array:
+        return step * np.array([heights.sum() + heights[0] / np.expm1(step), 2 * heights @ times])
+
+    return np.array([moments(times, heights, step), moments(times[::2], heights[::2], 2 * step)])

@@ -76,8 +76,13 @@ def survival(duration: Duration, times: Array) -> Array:
                 return np.array(weights) @ np.array([survival(part, times) for part in parts])
 
 
-def is_smooth(duration: Duration) -> bool:
-    """Whether its survival function has no jump or kink."""
-    if isinstance(duration, Mixture):
-        return all(map(is_smooth, duration.parts))
-    return not isinstance(duration, Fixed | Uniform)
+def kinks(duration: Duration) -> set[float]:
+    """The times at which its survival function jumps or bends sharply."""
+    match duration:
+        case Fixed(mean):
+            return {mean}
+        case Uniform(low, high):
+            return {low, high}
+        case Mixture(parts=parts):
+            return set().union(*map(kinks, parts))
+    return set()

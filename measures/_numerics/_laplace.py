@@ -22,4 +22,9 @@ def invert(transform: Callable[[complex], Array], time: float, terms: int) -> tu
     sums = np.array([weights @ partial[first : first + _AVERAGED + 1] for first in range(terms // 2, terms + 1)])
     # At a kink the sums close in no faster than 1 / terms, so their spread is about the size of the error.
     spread = 2 * np.abs(sums - sums[-1]).max(axis=0)
-    return sums[-1], spread + 10 * np.exp(-_DAMPING) * np.abs(series[0]) * 2 * _DAMPING / time
+    return sums[-1], spread + 2 * np.exp(-_DAMPING) * _size_at(transform, 3 * time)
+
+
+def _size_at(transform: Callable[[complex], Array], time: float) -> Array:
+    """Chernoff's bound, which holds for a function that rises and gives the order of size of any other."""
+    return np.min([np.abs(transform(x / time + 0j)) * x / time * np.exp(x) for x in (1, 4, 12)], axis=0)
