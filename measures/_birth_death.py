@@ -1,5 +1,6 @@
 """Closed forms for one group whose number of failed units rises and falls by one, over many designs at once."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -10,8 +11,9 @@ from ._numerics import Flows
 from ._system import Group, System
 from ._tallies import Array, Tallies
 
-# States times designs in one step: small enough to stay in the processor's cache.
-_CHUNK_CELLS = 32_768
+# States times designs in one step: enough to be worth its overhead, and few enough to stay in the processor's cache.
+_FEWEST_CELLS, _MOST_CELLS = 12_000, 65_536
+_LOG_OF_SAFE_WEIGHT = 500.0
 
 
 class Ladder(NamedTuple):
@@ -27,8 +29,10 @@ class Ladder(NamedTuple):
     start: Any
 
     def rising(self, failed: Any) -> Any:
-        running = np.minimum(self.required + self.spares - failed, self.required) * (failed < self.top)
-        return running * self.failure_rate + np.maximum(self.spares - failed, 0) * self.spare_failure_rate
+        rate = np.minimum(self.required + self.spares - failed, self.required) * (failed < self.top) * self.failure_rate
+        if np.count_nonzero(self.spare_failure_rate):
+            rate = rate + np.maximum(self.spares - failed, 0) * self.spare_failure_rate
+        return rate
 
     def falling(self, failed: Any) -> Any:
         return np.minimum(failed, self.crews) * self.repair_rate
@@ -90,26 +94,45 @@ def ladder(system: System) -> Ladder:
     )
 
 
-def _chunks(systems: Sequence[System], size: int) -> Iterator[tuple[Array, Ladder]]:
-    """Yields the positions and rates of designs of like height, so that little work goes on padding."""
+def _fields(systems: Sequence[System], size: int) -> list[Array]:
+    """Each field of the ladders over all their designs, or as one entry if it is the same throughout."""
+    if len(systems) == 1:
+        return [np.array(value, dtype=float, ndmin=1, copy=None) for value in ladder(systems[0])]
     table = np.empty((len(Ladder._fields), len(systems), size))
     for index, system in enumerate(systems):
         for row, value in enumerate(ladder(system)):
             table[row, index] = value
-    table = table.reshape(len(table), -1)
-    heights = Ladder(*table).top + 1
-    if heights.max() * len(heights) <= _CHUNK_CELLS:
-        yield np.arange(len(heights)), Ladder(*table)
+    return list(table.reshape(len(table), -1))
+
+
+def _chunks(systems: Sequence[System], size: int) -> Iterator[tuple[Array | slice, Ladder]]:
+    """Yields the positions and rates of designs of like height, so that little work goes on padding."""
+    fields, count = _fields(systems, size), len(systems) * size
+    heights = Ladder(*fields).top + np.ones(count)
+    if heights.max() * count <= _FEWEST_CELLS:
+        yield slice(None), Ladder(*fields)
         return
-    order = np.argsort(heights, kind="stable")
-    heights, first = heights[order], 0
-    while first < len(order):
-        alike = np.searchsorted(heights, heights[first] * 1.05, side="right")
-        last = min(int(alike), first + max(_CHUNK_CELLS // int(heights[first]), 1))
-        # A field that is the same throughout shrinks to one column, and so does all that is computed from it.
-        columns = table[:, order[first:last]]
-        yield order[first:last], Ladder(*(row[:1] if (row == row[0]).all() else row for row in columns))
-        first = last
+    order = None if (heights[1:] >= heights[:-1]).all() else np.argsort(heights, kind="stable")
+    heights, first = heights if order is None else heights[order], 0
+    while first < count:
+        span = slice(first, first + _chunk_length(heights[first:]))
+        positions = span if order is None else order[span]
+        yield positions, Ladder(*(row if len(row) == 1 else _shrunk(row[positions]) for row in fields))
+        first = span.stop
+
+
+def _chunk_length(heights: Array) -> int:
+    """Designs of one height if there are enough of them, in equal pieces, and otherwise some taller ones too."""
+    height = int(heights[0])
+    same, near = np.searchsorted(heights, [height, 2 * height + 8], side="right").tolist()
+    if 2 * same * height < _FEWEST_CELLS:
+        return min(near, _FEWEST_CELLS // height)
+    return math.ceil(same / math.ceil(same * height / _MOST_CELLS))
+
+
+def _shrunk(field: Array) -> Array:
+    """A field that is the same throughout shrinks to one column, and so does all that is computed from it."""
+    return field[:1] if field[0] == field[-1] and (field == field[0]).all() else field
 
 
 def _running_product(factors: Array) -> None:
@@ -120,45 +143,50 @@ def _running_product(factors: Array) -> None:
             row *= previous
 
 
-def _weights(rates: Ladder) -> tuple[Array, Array]:
-    """The counts of failed units as a column, and their long-run weights.
-
-    The weights have one peak. Multiplying outwards from it, where the weight is 1, cannot overflow.
-    """
-    failed = np.arange(rates.top.max() + 1)[:, None]
-    ratios = rates.rising(failed[:-1]) / rates.falling(failed[1:])
-    weights = np.empty((len(failed), ratios.shape[1]))
+def _weights(rising: Array, falling: Array) -> Array:
+    """The long-run weights of the counts of failed units, from the rates out of each count."""
+    weights = np.empty(np.broadcast_shapes(rising.shape, falling.shape))
     weights[0] = 1
-    np.minimum(ratios, 1, out=weights[1:])
+    ratios = np.divide(rising[:-1], falling[1:], out=weights[1:])
+    # The ratios only fall, so the first limits how high the weights can climb.
+    if len(ratios) * np.log(ratios[0].max(initial=1)) < _LOG_OF_SAFE_WEIGHT:
+        _running_product(weights)
+        return weights
+    # Multiplying outwards from the peak, where the weight is 1, cannot overflow.
+    below_peak = 1 / np.maximum(ratios, 1)
+    np.minimum(ratios, 1, out=ratios)
     _running_product(weights)
-    if climbing := int((ratios.max(axis=1) > 1).sum()):
-        below_peak = 1 / np.maximum(ratios[:climbing], 1)
-        _running_product(below_peak[::-1])
-        weights[:climbing] *= below_peak
-    return failed, weights
+    _running_product(below_peak[::-1])
+    weights[:-1] *= below_peak
+    return weights
+
+
+def _weighted_sums(weights: Array, *values: Array) -> Sequence[Array] | Array:
+    if all(value.shape[1] == 1 for value in values):
+        return np.hstack(values).T @ weights
+    return [np.einsum("kd,kd->d", value, weights) for value in values]
 
 
 def _long_run_rows(rates: Ladder) -> list[Array]:
-    failed, weights = _weights(rates)
-    occupied = weights[1:].sum(axis=0)
-    share = 1 / (weights[0] + occupied)
-
-    def mean(values: Array) -> Array:
-        if values.shape[1] == 1:
-            return values[:, 0] @ weights * share
-        return np.einsum("kd,kd->d", values, np.broadcast_to(weights, values.shape)) * share
-
-    busy = np.minimum(failed, rates.crews)
+    failed = np.arange(rates.top.max() + 1)[:, None]
+    rising, busy, short = rates.rising(failed), np.minimum(failed, rates.crews), failed - rates.spares
+    weights = _weights(rising, busy * rates.repair_rate)
+    is_down = 1.0 * (short > 0)
+    up, down, last_up, shortage = _weighted_sums(weights, 1 - is_down, is_down, 1.0 * (short == 0), short * is_down)
+    occupied, repairs = _weighted_sums(weights, np.minimum(failed, 1), rising)
+    (waiting,) = _weighted_sums(weights, np.subtract(failed, busy, out=busy))
+    share = 1 / (up + down)
+    idle, repairs = weights[0] * share, repairs * share
     return [
-        mean(1.0 * (failed <= rates.spares)),
-        mean(1.0 * (failed > rates.spares)),
-        mean(1.0 * (failed == rates.spares)) * rates.required * rates.failure_rate,
-        mean(np.maximum(failed - rates.spares, 0)),
-        mean(busy) * rates.repair_rate,
-        mean(busy),
-        mean(failed - busy),
-        weights[0] * share * rates.rising(0),
-        weights[0] * share,
+        up * share,
+        down * share,
+        last_up * share * (rates.required * rates.failure_rate),
+        shortage * share,
+        repairs,
+        np.minimum(repairs / rates.repair_rate, rates.crews),
+        waiting * share,
+        idle * rising[0],
+        idle,
         occupied * share,
     ]
 
@@ -184,8 +212,9 @@ def _tallies(system: System, rows: Array) -> Tallies:
 
 
 def failed_distributions(system: System) -> dict[str, Array]:
-    _, rates = next(_chunks([system], 1))
-    group, weights = system.groups[0], _weights(rates)[1][:, 0]
+    group, rates = system.groups[0], ladder(system)
+    failed = np.arange(rates.top + 1.0)[:, None]
+    weights = _weights(rates.rising(failed), rates.falling(failed))[:, 0]
     return {group.name: np.append(weights / weights.sum(), np.zeros(int(group.units) + 1 - len(weights)))}
 
 
@@ -215,19 +244,21 @@ def _passage(rates: Ladder) -> tuple[Array, Array]:
     setbacks = rates.falling(failed) * holding
     counted = failed >= rates.start
 
-    def climb(own: Array) -> Array:
-        totals = own + np.zeros_like(setbacks)
-        for below, row, setback in zip(totals, totals[1:], setbacks[1:], strict=False):
+    def climb(steps: Array) -> Array:
+        for below, row, setback in zip(steps, steps[1:], setbacks[1:], strict=False):
             row += setback * below
-        return totals
+        return steps
 
     def from_start(steps: Array) -> Array:
         return (steps if counted.all() else np.where(counted, steps, 0)).sum(axis=0)
 
-    means = climb(holding)
+    means = climb(np.broadcast_to(holding, setbacks.shape).copy())
     mean = from_start(means)
     # In units of the mean, so that the squares cannot overflow.
-    squares = np.square(means * (1 / np.where(mean > 0, mean, 1)))
-    squares[1:] += setbacks[1:] * squares[:-1]
+    squares = means * (1 / np.where(mean > 0, mean, 1))
+    squares *= squares
+    squared_means = from_start(squares)
+    # A step's second moment is at least twice its squared mean, so the difference keeps its digits.
+    variance = 2 * from_start(climb(squares)) - squared_means
     # Past the largest float, a design that is shorter than its chunk meets 0 times infinity.
-    return np.where(np.isnan(mean), np.inf, mean), mean * np.sqrt(from_start(climb(squares)))
+    return np.where(np.isnan(mean), np.inf, mean), mean * np.sqrt(variance)
