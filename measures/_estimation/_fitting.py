@@ -33,9 +33,10 @@ class LawFit:
     def aic(self) -> float:
         return 2 * self.estimated - 2 * self.log_likelihood
 
-    def duration_at(self, point: Array) -> Duration:
-        points = point.reshape(1, -1)
-        return self.model.law.duration(float(self.model.mean(points)[0]), float(self.model.shape(points)[0]))
+    def duration_at(self, points: Array) -> Duration:
+        """At one point; or at the rows of a matrix, with arrays for numbers."""
+        numbers = self.model.mean(np.atleast_2d(points)), self.model.shape(np.atleast_2d(points))
+        return self.model.law.duration(*(numbers if points.ndim == 2 else (float(item[0]) for item in numbers)))
 
     def parameters_at(self, points: Array) -> dict[str, Array]:
         mean = self.model.mean(points)

@@ -16,7 +16,7 @@ from ...measures._estimation._goodness import SIGNIFICANCE, p_value
 from ...measures._estimation._laws import LAWS
 from ...measures._result import Interval
 from .._tables import one_of, unknown_keys
-from .._units import HOURS
+from .._units import HOURS, UNIT_NAMES
 from ._keys import DATA_KEYS, Request, Source
 from ._records import FieldData, read_records
 from ._result import Fit, FittedLaw
@@ -47,7 +47,8 @@ def fit(
     check_confidence(confidence)
     if not isinstance(seed, int) or seed < 0:
         raise InputError(Mistake(f"{seed!r} is not a whole number of 0 or more", "seed"))
-    unit = one_of("time_unit", time_unit or "hour", HOURS)
+    hours = HOURS[one_of("time_unit", time_unit or "hour", HOURS)]
+    unit = next(name for name in UNIT_NAMES if HOURS[name] == hours)
     keys = options | {"column": column, "dist": dist, "shape": shape}
     request = Request.from_keys(keys, unit)
     found = read_records(Path(data), Source.from_keys(keys, unit), "life")
@@ -60,7 +61,7 @@ def fit(
         notes += _ranking_notes(fits)
     known_unit = unit if time_unit or found.has_unit else None
     records = found.records
-    return Fit(laws, found.label, records.size, records.failures, known_unit, confidence, notes, records)
+    return Fit(laws, found.label, records.size, records.failures, known_unit, confidence, notes, fits)
 
 
 def fitted_duration(
@@ -82,7 +83,7 @@ def fitted_duration(
     )
     table = (str(Path(path).resolve()), source.reading.sheet)
     return FittedDuration(
-        best.duration_at(best.point),
+        best.duration_at(best.point[0]),
         (*found.notes, summary, *_warnings(found, best, p_value(best, 0))),
         best,
         found.label,

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ...measures._estimation._records import Records
+from ...measures._estimation._fitting import LawFit
 from ...measures._result import RESULT_VERSION, Interval
 
 
@@ -52,7 +52,7 @@ class Fit:
     time_unit: str | None
     confidence: float
     notes: Sequence[str]
-    _data: Records = field(repr=False, compare=False)
+    _fits: Sequence[LawFit] = field(repr=False, compare=False)
 
     @property
     def best(self) -> FittedLaw:

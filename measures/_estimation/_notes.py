@@ -1,0 +1,61 @@
+"""What is said about intervals: how they were made, and how far they can be trusted."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from ._methods import IntervalMethod, Kind, Limits
+from ._parameters import Parameters
+
+_KINDS = {
+    "bootstrap": "bootstrap confidence intervals, from {:,} draws of the fitted laws",
+    "delta": "confidence intervals by the delta method, which is rough with few records",
+    "bayes": "credible intervals, from {:,} draws of the fitted laws; their estimates are posterior means",
+}
+
+
+def method_notes(method: IntervalMethod, parts: Sequence[Limits]) -> Iterator[str]:
+    def names(where: Callable[[Limits], np.ndarray]) -> str:
+        return _named([part.response.keys[index][0] for part in parts for index in np.flatnonzero(where(part))])
+
+    yield f"The intervals are {100 * method.confidence:.10g}% {_KINDS[method.kind].format(method.draws)}."
+    doubt = max((float(part.end_doubt.max()) for part in parts), default=0.0)
+    effect = f"which may move an end by {_percent(max(doubt, 1e-4))} of its interval's width"
+    if solved := [part.solved for part in parts if part.solved]:
+        yield f"The model was solved at {max(solved):,} of the draws and interpolated between them, {effect}."
+    elif doubt > 1e-4:
+        yield f"The slopes come from values that are not exact, {effect}."
+    if rough := names(lambda part: part.is_rough):
+        yield f"Warning: the simulations saw too little of {rough}, so the interval spans all that they allow."
+    if outside := names(
+        lambda part: (part.low < part.response.scale.lowest) | (part.high > part.response.scale.highest)
+    ):
+        yield f"Warning: the interval leaves the possible range of {outside}; a bootstrap interval does not."
+    if unsettled := names(lambda part: part.mean_doubt > method.settings.precision):
+        worst = max(float(part.mean_doubt.max()) for part in parts)
+        yield (
+            f"Warning: the posterior mean of {unsettled} misses the precision that was asked for, "
+            f"and may be off by {_percent(worst)} or more. With few records it need not exist; go by the interval."
+        )
+
+
+def caveats(parameters: Parameters, kind: Kind) -> Iterator[str]:
+    """What the study asks for, or the data leave open, that this kind of interval does not allow for."""
+    laws = parameters.laws
+    if picked := [law.label for law in laws if law.law_was_picked]:
+        yield f"The law that AIC picked for {_named(picked)} is taken as right; set `dist` to see what others give."
+    if kind != "bayes" and any(law.prior for law in laws):
+        yield "The priors play no part here; --interval bayes uses them."
+    if kind == "bayes" and any(law.pairing for law in laws):
+        yield "The posterior takes paired columns as independent; bootstrap and delta intervals use the pairing."
+    if kind == "bayes" and (flat := [law.label for law in laws if not law.prior]):
+        yield f"With no `prior` given for {_named(flat)}, it is flat in the logarithms of the parameters."
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
+
+
+def _named(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    return ", ".join(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3:,} more"])
