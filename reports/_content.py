@@ -13,6 +13,12 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("\ufffd", text)
 
 
+def split_unit(heading: str) -> tuple[str, str]:
+    """A heading's words, and the unit that ends it, if any."""
+    found = re.fullmatch(r"(.+?) (\([^()]*\)|a year)", heading)
+    return (found[1], found[2]) if found else (heading, "")
+
+
 @dataclass(frozen=True)
 class Amount:
     """A number and its wording. A workbook holds `value`, followed by `unit`; with the unit "%" it is a fraction."""

@@ -52,7 +52,8 @@ def stock_list(study: Study, optimization: Optimization) -> "DataFrame":
     distributions = distributions_if_cheap(system, optimization.method)
     today = subject.todays_system(optimization.design)
     records = stock_records(system, today, optimization.design, optimization.measures, distributions)
-    return DataFrame(records).convert_dtypes(convert_string=False, convert_floating=False)
+    # As floats, a column with gaps would give its counts as 2.0.
+    return DataFrame(records, dtype=object)
 
 
 def new_workbook(output: io.BytesIO) -> "Workbook":

@@ -38,11 +38,19 @@ def percent(share: float) -> str:
     return f"{100 * share:.{share_decimals(share)}f}".rstrip("0").rstrip(".") + "%"
 
 
+def give_or_take(value: float, error: float, suffix: str = "") -> str:
+    """With two digits of the error, and the value to the same place."""
+    decimals = decimals_for(error, 2)
+    if is_extreme(value) or decimals > 10:
+        return f"{number(value)}{suffix} ± {number(error, 2)}{suffix}"
+    return f"{value:,.{decimals}f}{suffix} ± {error:,.{decimals}f}{suffix}"
+
+
 def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Sequence[str], most: int = 6) -> str:
-    """ "a, b and c", cut short after `most` items."""
+    """As in "a, b and c", cut short after `most` items."""
     shown = [*items[: most - 1], f"{len(items) - most + 1:,} more"] if len(items) > most else list(items)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

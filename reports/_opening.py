@@ -26,7 +26,7 @@ def _sentences(case: Case, against: list[str]) -> Iterator[str]:
         if case.is_recommended:
             yield f"Recommended: {subject.describe(case.design)}."
             yield _performance(case, "With this design")
-            yield purchase(subject.words, case.stock) if subject.is_long else ""
+            yield purchase(subject.words, case.stock) if subject.is_list else ""
             yield from (*against, goal, " ".join(_results.price_of_confidence(subject, search)))
         else:
             yield from ("No design meets the goal.", goal, " ".join(_results.shortfall(subject, search)))

@@ -10,13 +10,15 @@ from ..optimize._result import Candidate, Optimization, Requirement, Status
 from ..optimize._space import Constraint, Decision, Design
 from ._content import Amount, Cell, Table
 from ._numbers import listed, number, percent
-from ._subject import Subject
+from ._subject import CREWS, LONG_LIST, SPARES, Subject
 from ._wording import DOWNTIME, Kind, Measures, Wording, capitalized, error_of, kind_of, label, value_of
 
 MONEY_MEASURES = ("investment", "cost", "profit", "life_cycle_cost")
 # A smaller relative error cannot change a digit that is shown.
 _VISIBLE_ERROR = 1e-5
+_MOST_DECISIONS = 8
 
+_RARE = (DOWNTIME, "unavailability", "failure_frequency")
 _KEY_MEASURES = (
     *("availability", DOWNTIME, "unavailability", "resting", "failure_frequency", "mean_up_time", "mean_down_time"),
     *("mttf", "reliability"),
@@ -37,7 +39,7 @@ _METHODS = {
     Method.CHAIN: "exact, from a Markov chain",
     Method.REGENERATIVE: "exact up to quadrature, from a Markov regenerative process",
     Method.APPROXIMATION: "estimates, from the shared-shop approximation",
-    Method.SIMULATION: "estimates, from simulation; ± marks a 95% half-width",
+    Method.SIMULATION: "estimates, from simulation",
 }
 
 
@@ -86,24 +88,30 @@ def _downtime_source(measures: Measures) -> str:
 
 
 def estimate(words: Wording, measures: Measures, errors: Mapping[str, float], name: str) -> Cell:
-    """A measure in words. Where no failure was seen, only its bound is given."""
+    """A measure in words. Where too few failures were seen to rule out 0, only its bound is given."""
     value, error = value_of(measures, name), error_of(errors, name)
-    if error and value == 0 and name in (DOWNTIME, "unavailability", "failure_frequency"):
-        return f"under {words.measure(name, error)}"
-    if error > _VISIBLE_ERROR**2 and value == 1 and kind_of(name) is Kind.SHARE:
-        return f"over {percent(max(1 - error, 0))}"
-    return words.measure(name, value)
+    if value is None or not _is_only_bounded(name, value, error):
+        return words.measure(name, value)
+    return f"under {words.measure(name, value + error)}" if name in _RARE else f"over {percent(max(value - error, 0))}"
+
+
+def _is_only_bounded(name: str, value: float, error: float) -> bool:
+    if name in _RARE:
+        return error > 0 and error >= 0.99 * value
+    return kind_of(name) is Kind.SHARE and value > 0.5 and error > _VISIBLE_ERROR**2 and error >= 0.99 * (1 - value)
 
 
 def half_width(words: Wording, measures: Measures, errors: Mapping[str, float], name: str) -> Amount | None:
-    value, error = value_of(measures, name), error_of(errors, name)
-    if value is None or isinf(error):
+    value, error, kind = value_of(measures, name), error_of(errors, name), kind_of(name)
+    if value is None or not is_visible(kind, value, error) or _is_only_bounded(name, value, error):
         return None
-    scale = min(value, 1 - value) if kind_of(name) is Kind.SHARE else abs(value)
-    if not scale or error <= max(_VISIBLE_ERROR * scale, 1e-12 * abs(value)):
-        return None
-    shown = words.amount(kind_of(name), float(f"{error:.2g}"))
-    return Amount(words.bare(kind_of(name), error).value, f"± {shown}", shown.unit)
+    shown = words.amount(kind, error)
+    return Amount(shown.value, f"± {shown}", shown.unit)
+
+
+def is_visible(kind: Kind, value: float, error: float) -> bool:
+    scale = min(value, 1 - value) if kind is Kind.SHARE else abs(value)
+    return not isinf(error) and error > max(_VISIBLE_ERROR * scale, 1e-12 * abs(value))
 
 
 def _interval(words: Wording, name: str, interval: Interval | None) -> str | None:
@@ -123,31 +131,33 @@ def cost_item_label(item: str) -> str:
     return _COST_ITEMS.get(item, capitalized(item))
 
 
-def cost_table(words: Wording, cost_items: Mapping[str, float]) -> Table:
+def cost_table(words: Wording, result: Evaluation | Optimization) -> Table:
+    cost_items = result.cost_items
     items = sorted(((name, cost) for name, cost in cost_items.items() if cost), key=lambda item: -item[1])
     total = sum(cost for _, cost in items)
     rows: list[list[Cell]] = [
-        [cost_item_label(name), words.bare(Kind.MONEY_RATE, cost), share_of(cost, total)] for name, cost in items
+        [cost_item_label(name), words.bare(Kind.MONEY_RATE, cost), _share_of(cost, total)] for name, cost in items
     ]
     if len(rows) > 1:
         rows.append(["Total", words.bare(Kind.MONEY_RATE, total), None])
-    note = (
-        ""
-        if "investment" in cost_items
-        else "The investment is left out: the study gives no horizon to spread it over."
-    )
+    is_partial = result.measures["investment"] and "investment" not in cost_items
+    note = "The investment is left out: the study gives no horizon to spread it over." if is_partial else ""
     return Table("Cost by item", ["Item", words.heading("cost"), "Share"], rows, note)
 
 
-def share_of(part: float, whole: float) -> Amount | None:
+def _share_of(part: float, whole: float) -> Amount | None:
     return Amount(part / whole, f"{100 * part / whole:.1f}%", "%") if whole else None
 
 
-def design_table(subject: Subject, design: Design, title: str = "Design") -> Table:
-    """Decision by decision, with the paths that `--set` takes; group by group when they are many."""
-    if len(design) <= 12:
+def design_table(subject: Subject, design: Design, title: str, *, by_path: bool) -> Table:
+    """Decision by decision, in words or `by_path`, as `--set` takes them; group by group when they are many."""
+    if len(design) <= _MOST_DECISIONS:
         rows = [
-            [path, subject.setting(path, value), _choices(subject, subject.decisions[path])]
+            [
+                path if by_path else capitalized(subject.label(path)),
+                subject.setting(path, value),
+                _choices(subject, subject.decisions[path]),
+            ]
             for path, value in design.items()
         ]
         return Table(title, ["Decision", "Value", "Chosen from"], rows)
@@ -165,7 +175,7 @@ def _choices(subject: Subject, decision: Decision) -> str:
 
 def requirements_table(words: Wording, requirements: Sequence[Requirement]) -> Table:
     rows = [[capitalized(constraint_text(words, item)), reached(words, item), _standing(item)] for item in requirements]
-    note = "A binding requirement holds the objective back: relaxing it would pay."
+    note = "A binding requirement is one without which a better design could be had."
     shown = any(item.binding and item.met for item in requirements) and all(item.met for item in requirements)
     return Table("Requirements", ["Requirement", "Reached", "Standing"], rows, note if shown else "")
 
@@ -226,14 +236,22 @@ def shortfall(subject: Subject, result: Optimization) -> list[str]:
     if result.nearest is None:
         return []
     words, design = subject.words, subject.describe(result.nearest.design)
-    sentences = [f"The nearest design is {design}."] if design else []
+    sentences = [f"The nearest design has {design}."] if design else []
     for item in result.requirements:
         if not item.met:
             outcome = f"it reaches {amount}" if (amount := reached(words, item)) else "it has no such measure"
             sentences.append(f"The goal asks for {constraint_text(words, item)}; {outcome}.")
     if rivals := [constraint_text(words, item) for item in result.requirements if item.met and item.binding]:
-        sentences.append(f"What holds it back is the limit on {listed(rivals)}.")
+        sentences.append(f"What holds it back is the goal's {listed(rivals)}.")
+    if exhausted := _at_the_top(subject, result.nearest.design):
+        sentences.append(f"The study's ranges allow no more {listed(exhausted, 3)}.")
     return sentences
+
+
+def _at_the_top(subject: Subject, design: Design) -> list[str]:
+    tops = [item for item in subject.with_role(SPARES, CREWS) if item.high and design.get(item.path) == item.high]
+    places = [subject.place(item.path) for item in tops]
+    return [role if len(subject.outline.groups) == 1 else f"{role} for {owner}" for owner, role in places]
 
 
 def price_of_confidence(subject: Subject, result: Optimization) -> list[str]:
@@ -255,31 +273,48 @@ def price_of_confidence(subject: Subject, result: Optimization) -> list[str]:
     return sentences
 
 
-def method_sentence(evaluation: Evaluation | Optimization, search: Optimization | None = None) -> str:
-    events = f" ({evaluation.events:,} events)" if isinstance(evaluation, Evaluation) and evaluation.events else ""
-    said = [f"The measures are {text}{events}." for method, text in _METHODS.items() if method == evaluation.method]
+def method_sentence(result: Evaluation | Optimization, search: Optimization | None = None) -> str:
+    events = f" ({result.events:,} events)" if isinstance(result, Evaluation) and result.events else ""
+    said = []
+    if result.method in _METHODS:
+        method = Method(result.method)
+        said.append(f"The measures are {_METHODS[method]}{'' if method.is_exact else events}.")
+        values = ((name, result.measures.get(name), error) for name, error in result.errors.items())
+        is_mixed = any(value is not None and is_visible(kind_of(name), value, error) for name, value, error in values)
+        if method is Method.SIMULATION:
+            said.append("± marks a 95% half-width.")
+        elif method.is_exact and (events or is_mixed):
+            said.append("Those with ± are not: it marks an error bound, or a simulation's 95% half-width.")
     return " ".join([*said, f"Search: {search.search}."] if search else said)
 
 
-def notes_beyond_shortfall(result: Optimization) -> list[str]:
-    """`shortfall` says what is in the way, in the reader's units."""
-    return [note for note in result.notes if not note.startswith("In the way")]
+def groups_table(words: Wording, system: System, measures: Measures) -> Table:
+    counts = {group.name: (group.required, group.spares) for group in system.groups}
+    names = ("failed", "repairs", "system_failures")
+    return _members_table(words, measures, "groups", ["Group", "Needed", "Spares"], counts, names)
 
 
-def members_table(words: Wording, system: System, measures: Measures, section: str) -> Table:
-    """A row for each of the "groups" or the "crews"."""
-    if section == "groups":
-        title, first, names = "Groups", ["Group", "Needed", "Spares"], ("failed", "repairs", "system_failures")
-        members = [(group.name, group.required, group.spares) for group in system.groups]
-    else:
-        title, first, names = "Crews", ["Pool", "Crews"], ("utilization", "mean_wait", "mean_busy_period", "visits")
-        members = [(pool.name, pool.count) for pool in system.pools]
+def crews_table(words: Wording, system: System, measures: Measures) -> Table:
+    """Empty where the pools are too many to read."""
+    counts = {pool.name: (pool.count,) for pool in system.pools if len(system.pools) <= LONG_LIST}
+    names = ("utilization", "mean_wait", "mean_busy_period", "visits")
+    return _members_table(words, measures, "crews", ["Pool", "Crews"], counts, names)
+
+
+def _members_table(
+    words: Wording,
+    measures: Measures,
+    section: str,
+    headings: Sequence[str],
+    counts: Mapping[str, Sequence[float]],
+    names: Sequence[str],
+) -> Table:
     rows = [
         [
-            name,
-            *("unlimited" if isinf(count) else words.bare(Kind.NUMBER, count) for count in counts),
-            *(words.cell(measures, f"{section}.{name}.{last}") for last in names),
+            member,
+            *("unlimited" if isinf(count) else words.bare(Kind.NUMBER, count) for count in its_counts),
+            *(words.cell(measures, f"{section}.{member}.{name}") for name in names),
         ]
-        for name, *counts in members
+        for member, its_counts in counts.items()
     ]
-    return Table(title, [*first, *map(words.member_heading, names)], rows).without_empty_columns()
+    return Table(capitalized(section), [*headings, *map(words.member_heading, names)], rows).without_empty_columns()

@@ -24,7 +24,6 @@ from ._content import Amount, Table
 from ._document import Block, Section
 from ._opening import requirements
 from ._stock import ranked_by_downtime, stock_table, worst_offenders
-from ._subject import LONG_LIST
 from ._wording import DOWNTIME, Kind
 
 # The most wanted first, since the last may find the time used up.
@@ -59,7 +58,7 @@ def sections(
         ("Over time", [*found[availability_over_time], *found[reliability_over_time]]),
         ("The system", [*block_diagram(case), *inputs(case), *assumptions(case)]),
         ("Method and accuracy", list(_method(case, notes, left_out, attachments))),
-        ("Stock list", [stock_table(subject.words, case.stock)] if subject.is_long else []),
+        ("Stock list", [stock_table(subject.words, case.stock)] if subject.is_list else []),
     ]
     kept = [(title, [item for item in blocks if not isinstance(item, Table) or item.rows]) for title, blocks in outline]
     return [Section(title, blocks) for title, blocks in kept if blocks], left_out
@@ -67,16 +66,16 @@ def sections(
 
 def _design(case: Case) -> Iterator[Block]:
     subject, evaluation = case.subject, case.evaluation
-    yield _results.design_table(subject, case.design, "Decisions")
+    yield _results.design_table(subject, case.design, "Decisions", by_path=False)
     yield _results.requirements_table(subject.words, requirements(case))
     yield _results.key_measures(subject, evaluation.measures, evaluation.errors, evaluation.intervals)
-    if len(case.system.pools) <= LONG_LIST and case.system.has_long_run:
-        yield _results.members_table(subject.words, case.system, evaluation.measures, "crews")
+    if case.system.has_long_run:
+        yield _results.crews_table(subject.words, case.system, evaluation.measures)
 
 
 def _costs(case: Case) -> Iterator[Block]:
     words = case.subject.words
-    table = _results.cost_table(words, case.evaluation.cost_items)
+    table = _results.cost_table(words, case.evaluation)
     bars = [(str(name), cost) for name, cost, share in table.rows if isinstance(cost, Amount) and share]
     if bars:
         total = words.amount(Kind.MONEY_RATE, sum(case.evaluation.cost_items.values()))
@@ -88,7 +87,7 @@ def _offenders(case: Case) -> Iterator[Block]:
     if len(ranked) < 2:
         return
     words, table = case.subject.words, worst_offenders(case.subject, ranked)
-    if case.subject.is_long:
+    if case.subject.is_list:
         bars = [(group.name, words.bare(Kind.HOURS_A_YEAR, share)) for group, share in ranked[: len(table.rows)]]
         yield Bars(table.title, table.note, words.heading(DOWNTIME), bars)
     else:

@@ -44,8 +44,8 @@ def distributions_if_cheap(system: System, method: str) -> Distributions:
 
 def share_short(group: Group, measures: Measures, distributions: Distributions) -> float | None:
     """The share of time that the group lacks a unit. Its mean shortage is that for one running unit, else a bound."""
-    if group.required > 1 and not group.switch and group.name in distributions:
-        return sum(distributions[group.name][group.spares + 1 :])
+    if group.required > 1 and not group.switch and (shares := distributions.get(f"groups.{group.name}.failed")):
+        return sum(shares[group.spares + 1 :])
     shortage = measures.get(f"groups.{group.name}.shortage")
     return None if shortage is None else min(shortage, 1.0)
 

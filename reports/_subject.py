@@ -18,8 +18,8 @@ from ._wording import Kind, Wording
 
 # With more groups than this, a study is shown as a summary and its worst offenders.
 LONG_LIST = 20
-# With more owners of decisions than this, a sentence gives totals.
-_OWNERS_IN_A_SENTENCE = 5
+# With more groups or pools than this, a sentence gives totals, and a list says what to buy.
+FEW = 5
 
 SPARES, CREWS = "spares", "crews"
 REPAIR_TIME, REPAIR_RATE, REPAIR_SPEED = "mean repair time", "repair rate", "repair speed"
@@ -55,6 +55,7 @@ class Subject:
         self.space, self.goal = self.contents.space, self.contents.goal
         self.words = Wording(study.currency or "", study.time_unit)
         self.decisions: Mapping[str, Decision] = {decision.path: decision for decision in self.space.decisions}
+        self._places: dict[str, Place] = {}
 
     @cached_property
     def outline(self) -> System:
@@ -86,7 +87,16 @@ class Subject:
     def is_long(self) -> bool:
         return len(self.outline.groups) > LONG_LIST
 
+    @property
+    def is_list(self) -> bool:
+        return len(self.outline.groups) > FEW
+
     def place(self, path: str) -> Place:
+        if path not in self._places:
+            self._places[path] = self._find_place(path)
+        return self._places[path]
+
+    def _find_place(self, path: str) -> Place:
         if path.startswith(_DEFAULTS):
             return Place("each part", _role(path.removeprefix(_DEFAULTS)))
         section, *steps = path.split(".")
@@ -100,6 +110,10 @@ class Subject:
 
     def with_role(self, *roles: str) -> list[Decision]:
         return [decision for path, decision in self.decisions.items() if self.place(path).role in roles]
+
+    def design_in(self, record: Mapping[str, Any]) -> Design:
+        """From a row of a sweep or a frontier, which has a gap where a decision does not apply."""
+        return {path: record[path] for path in self.decisions if record.get(path) is not None}
 
     def total(self, design: Design, role: str) -> float:
         """The spares or the crews that the design's decisions add up to."""
@@ -129,6 +143,8 @@ class Subject:
         role, shown = self.place(path).role, self.setting(path, value)
         if role in (SPARES, CREWS):
             return counted(shown.value, role[:-1]) if isinstance(shown, Amount) else f"{shown} {role}"
+        if role in ("option", "discipline"):
+            return f"the {shown} {role}"
         if role == REPAIR_TIME:
             return f"repair in {shown}" if isinstance(shown, Amount) else f"repair {shown}"
         return f"{role} {shown}"
@@ -136,17 +152,17 @@ class Subject:
     def describe(self, design: Design) -> str:
         """As in "3 spares, 1 crew, repair in 55.5 h"."""
         phrases = self.phrases_by_owner(design)
-        if len(phrases) > _OWNERS_IN_A_SENTENCE:
+        if len(phrases) > FEW:
             return self._totals(design)
         if self._is_simple:
             return ", ".join(self.phrase(path, design[path]) for path in self.ordered(design))
-        return "; ".join(f"{owner}: {text}" if owner else text for owner, text in phrases.items())
+        return "; ".join(f"{text} for {owner}" if owner else text for owner, text in phrases.items())
 
     def difference(self, design: Design, reference: Design) -> str:
         """The decisions in which a design departs from the reference."""
         changed = {path: value for path, value in design.items() if reference.get(path) != value}
         phrases = self.phrases_by_owner(changed)
-        if len(phrases) > _OWNERS_IN_A_SENTENCE:
+        if len(phrases) > FEW:
             return f"other choices for {listed(list(phrases), 3)}"
         return self.describe(changed)
 
@@ -175,7 +191,9 @@ class Subject:
         if owners.pop(CREWS, None):
             crews = self.total(design, CREWS)
             phrases.append(counted(crews, "crew") if isfinite(crews) else "unlimited crews")
-        phrases += [f"{number(len(names))} chosen for {role}" for role, names in owners.items()]
+        phrases += [
+            f"{role} chosen for {'each' if names == spared else number(len(names))}" for role, names in owners.items()
+        ]
         return ", ".join(phrases)
 
 

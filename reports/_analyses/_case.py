@@ -16,7 +16,8 @@ from ...optimize._result import Optimization
 from ...optimize._search import optimize
 from ...optimize._space import Design, DesignSpace, Goal
 from ...scenarios._study import Study, with_values
-from .._results import goal_measures, notes_beyond_shortfall
+from .._notes import readable
+from .._results import goal_measures
 from .._stock import distributions_if_cheap, stock_records
 from .._subject import Subject, completed
 from .._wording import DOWNTIME, Measures, value_of
@@ -90,8 +91,7 @@ class Case:
 
     @property
     def notes(self) -> list[str]:
-        searched = notes_beyond_shortfall(self.search) if self.search else []
-        return list(dict.fromkeys([*searched, *self.evaluation.notes]))
+        return readable([*(self.search.notes if self.search else ()), *self.evaluation.notes])
 
     @property
     def roughness(self) -> str:
