@@ -111,7 +111,7 @@ class Layout:
 
     def at_share(self, share: float) -> Array:
         """The one point that lies this far along every range."""
-        point = np.where(self.continuous, share, np.round(share * (np.array(self.sizes) - 1)))
+        point = np.where(self.continuous, float(share), np.round(share * (np.array(self.sizes) - 1)))
         return self.settled(point[np.newaxis])
 
     def neighbours(self, point: Array, step: float) -> Array:

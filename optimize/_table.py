@@ -34,10 +34,12 @@ class Table:
         """From sets of rows with their values. A single set that covers the table is not copied."""
         size = len(points)
         if len(parts) == 1 and len(parts[0][0]) == size:
-            whole = {
-                name: value if np.shape(value) == (size,) and value.flags.writeable else np.full(size, value, float)
-                for name, value in parts[0][1].items()
-            }
+            whole, taken = {}, set()
+            for name, value in parts[0][1].items():
+                # Two measures may be one array, and editing one column must not change another.
+                is_own = np.shape(value) == (size,) and value.flags.writeable and value.ctypes.data not in taken
+                whole[name] = value if is_own else np.full(size, value, float)
+                taken.add(whole[name].ctypes.data)
             return cls(points, whole, np.full(size, State.SOLVED, np.int8))
         table = cls.blank(points, names)
         for rows, values in parts:

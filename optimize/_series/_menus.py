@@ -23,8 +23,8 @@ from ._model import FAILURE_COST, FIRST_HAZARD, HAZARD, OUTAGE, OWN_COST, RISK, 
 GRID_SIZES = (17, 5, 3)
 # Cells along each of them, for a bound.
 _CELLS = (64, 12, 5)
-# Stands for -log(0).
-_NEVER_UP = 745.0
+# These stand for -log(0) and 1 / 0.
+_NEVER_UP, _FAILED_AT_START = 745.0, 1e30
 _WHILE_UP = (FAILURE_COST, HAZARD, ".system_failures")
 _SOURCES = {
     OUTAGE: ("availability", "unavailability"),
@@ -153,7 +153,7 @@ def _term(name: str, values: Values, size: int) -> Array:
         if name == RISK:
             return np.clip(-np.log(values["reliability"]), 0, _NEVER_UP)
         if name == FIRST_HAZARD:
-            return 1 / values["mttf"]
+            return np.minimum(1 / values["mttf"], _FAILED_AT_START)
         source = {HAZARD: "failure_frequency", OWN_COST: "cost"}.get(name, name)
         if source not in values:  # Another member's own measure.
             return np.zeros(size)

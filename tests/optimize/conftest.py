@@ -57,7 +57,7 @@ def evaluate_all(study, names):
 
 def undominated_pairs(money, badness):
     pairs, best = [], np.inf
-    for spent, bad in sorted(zip(np.round(np.ravel(money), 9), np.ravel(badness), strict=True)):
+    for spent, bad in sorted(zip(np.round(money, 9).tolist(), badness.tolist(), strict=True)):
         if bad < best * (1 - 1e-11):
             pairs.append((spent, best := bad))
     return np.array(pairs)

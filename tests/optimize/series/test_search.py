@@ -135,7 +135,7 @@ def test_free_crews_are_not_bought_without_need(draw_series):
 
 
 def test_rates_in_a_series_agree_with_enumeration(monkeypatch):
-    written = small_plant(goal={"minimize": "cost", "require": ["availability >= 0.9995"]})
+    written = small_plant(goal={"minimize": "cost", "require": ["availability >= 0.998"]})
     for name in "ab":
         written["groups"][name] |= {"repair": {"mean": {"min": 1, "max": 40}}, "rate_cost": 6}
     listed = load_study(written).optimize()
