@@ -77,8 +77,11 @@ class Part:
 
 @dataclass(frozen=True)
 class PartsList:
+    file: str
     rows: list[Part]
     notes: list[str]
+    # The header of the column that gives each group key.
+    headers: dict[str, str]
 
 
 def read_parts(
@@ -103,7 +106,8 @@ def read_parts(
     table.check()
     if bare := [part.line for part in parts if not part.keys and values]:
         table.note(f"rows with a name and nothing else take every default: {listed(bare)}")
-    return PartsList(parts, table.notes)
+    headers = {_RATES.get(role, role): column.header for role, column in claimed.items()}
+    return PartsList(table.file, parts, table.notes, headers)
 
 
 def _chosen_columns(columns: Mapping[str, Any]) -> dict[str, str | None]:

@@ -12,6 +12,12 @@ from ._format._nodes import Node
 from ._format._overrides import as_nodes, find
 from ._format._reading import some_of
 
+# Messages name an option by its flag, whichever way it was given.
+_OPTIONS = {
+    keyword: "--" + keyword.replace("_", "-")
+    for keyword in ("at", "window", "precision", "confidence", "interval", "time_limit", "journal", "scheduler")
+}
+
 
 @dataclass(frozen=True)
 class Source:
@@ -51,6 +57,8 @@ def placing_mistakes(tree: Node) -> Iterator[None]:
     """Gives the study's file, and the line where there is one, to mistakes that solvers and searches find."""
 
     def placed(mistake: Mistake) -> Mistake:
+        if not mistake.file and mistake.path in _OPTIONS:
+            return replace(mistake, path=_OPTIONS[mistake.path])
         node = find(tree, mistake.path or "")
         if mistake.file or (mistake.path and node is tree and mistake.path != "goal"):  # About an option.
             return mistake

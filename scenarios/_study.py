@@ -152,10 +152,11 @@ class Study:
     def _working(
         self, method: Method, precision: float, seed: int | None, values: Values | None, scheduler: str | None
     ) -> Iterator[tuple[Compiled, Settings]]:
-        settings = Settings(method, _options.number(precision, "precision"), self._seed if seed is None else seed)
         study = self if values is None else with_values(self, values)
-        with using_scheduler(scheduler), placing(study):
-            yield study._compiled, settings
+        with placing(study):
+            settings = Settings(method, _options.number(precision, "precision"), self._seed if seed is None else seed)
+            with using_scheduler(scheduler):
+                yield study._compiled, settings
 
 
 def load_study(

@@ -15,7 +15,7 @@ from ._limits import MAX_GROUPS
 from ._nodes import Node
 from ._overrides import changed
 from ._reading import Place, Reading
-from ._rows import read_rows, with_changes
+from ._rows import check_gaps, read_rows, with_changes
 from ._space import StudySpace
 from ._structure import block
 from ._template import INVALID, call
@@ -84,7 +84,7 @@ def _expanded(root: Node, changes: Mapping[str, Node], at: Place) -> tuple[Node,
         root = changed(root, to_groups, at.reading)
         return root, root
 
-    rows = read_rows(parts, at.child("parts"))
+    rows, table = read_rows(parts, at.child("parts"))
     for name in own.mapping.keys() & rows.keys():
         message = f"the parts list has a row {name!r} too; rename one, or alter the row under parts.changes"
         at.child("groups").fail_key(own, name, message)
@@ -97,6 +97,7 @@ def _expanded(root: Node, changes: Mapping[str, Node], at: Place) -> tuple[Node,
     groups = _entries(tree, "groups")
     if gone := next((name for name in rows if name not in groups), None):
         at.child("groups").child(gone).fail(parts, "a row cannot be removed here; take it out of the parts list")
+    check_gaps(groups, table, at)
     written = {**root.value, "parts": with_changes(parts, rows, groups)}
     written["groups"] = own.holding({name: group for name, group in groups.items() if name not in rows})
     return tree, root.holding({key: entry for key, entry in written.items() if key != "groups" or entry.value})

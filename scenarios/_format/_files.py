@@ -1,8 +1,10 @@
 """The parts lists and data files that a study names. Each is read once, however often the study is changed."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,6 +14,8 @@ from .._units import quoted
 if TYPE_CHECKING:
     from ...measures._estimation._fitted import FittedDuration
     from .._parts import PartsList
+
+_MOST_COMPARED = 5000
 
 
 @dataclass
@@ -51,6 +55,16 @@ class Files:
             found = False
         if not found:
             where = "among the files sent with the study" if self.confined else f"in {self.folder.resolve()}"
-            raise InputError(f"there is no file {quoted(name)} {where}")
+            raise InputError(f"there is no file {quoted(name)} {where}{similar_file(path)}")
         self.paths[path] = None
         return path
+
+
+def similar_file(path: Path) -> str:
+    """The end of a message about a missing file, if one beside it has nearly its name."""
+    try:
+        names = {name.lower(): name for name in os.listdir(path.parent)[:_MOST_COMPARED] if name != path.name}
+    except (OSError, ValueError):
+        return ""
+    close = get_close_matches(path.name.lower(), names, 1, 0.8) if path.name else []
+    return f"; did you mean {names[close[0]]!r}?" if close else ""

@@ -110,7 +110,8 @@ def suggestion(word: str, known: Iterable[str], plural: str) -> str:
     wanted = word.lower()[:200]
     # Comparing with every name of a long list would take seconds.
     near = sorted(by_lower, key=lambda name: len(set(name) ^ set(wanted)))[:200]
-    if close := get_close_matches(wanted, near, 1):
+    longer = [name for name in near if len(wanted) > 2 and name.startswith(wanted)]
+    if close := get_close_matches(wanted, near, 1) or (longer if len(longer) == 1 else None):
         return f"did you mean {by_lower[close[0]]!r}?"
     return f"the {plural} are {some_of(list(by_lower.values()), 24)}" if by_lower else f"there are no {plural}"
 

@@ -1,16 +1,19 @@
 """Turns the rows of a parts list into groups."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ...measures._errors import InputError
+from ...measures._errors import InputError, Mistake
 from ._fields import PARTS
 from ._laws import SIZE_KEYS
 from ._nodes import Node, from_python, to_python
-from ._reading import Place, suggestion
+from ._reading import Place, some_of, suggestion
 from ._records import Field, Record
 from ._template import INVALID
 from ._types import Text
+
+if TYPE_CHECKING:
+    from .._parts import Part, PartsList
 
 
 def parts_record() -> Record:
@@ -21,8 +24,8 @@ def parts_record() -> Record:
     return replace(PARTS, fields=(*PARTS.fields, *reading))
 
 
-def read_rows(parts: Node, at: Place) -> dict[str, Node]:
-    """The groups by name. It stops the reading if the list cannot be had."""
+def read_rows(parts: Node, at: Place) -> tuple[dict[str, Node], "PartsList"]:
+    """The groups by name, and the list. It stops the reading if the list cannot be had."""
     parts = parts.holding({"file": parts}) if parts.is_scalar else parts
     before = at.reading.failures
     values = parts_record().read(parts, at)
@@ -53,7 +56,28 @@ def read_rows(parts: Node, at: Place) -> dict[str, Node]:
         else:
             merged = rows[row].value | keys.value
             rows[row] = rows[row].holding({key: entry for key, entry in merged.items() if entry.value is not None})
-    return rows
+    return rows, table
+
+
+def check_gaps(groups: dict[str, Node], table: "PartsList", at: Place) -> None:
+    """Empty cells that no default or change fills, told in the words of the list."""
+    file = table.file
+
+    def lacking(key: str) -> list["Part"]:
+        return [row for row in table.rows if row.name in groups and not groups[row.name].has(key, "options", "choose")]
+
+    for key, usual in (("life", "MTBF"), ("repair", "MTTR")):
+        if key not in table.headers and lacking(key):
+            remedy = f"head one {usual}, name it under parts.columns ({key}: HEADER), or give parts.defaults.{key}"
+            at.reading.record(Mistake(f"no column gives {key}; {remedy}", file=file))
+            continue
+        for row in lacking(key):
+            message = f"the cell is empty; fill it in, give parts.defaults.{key}, or delete the row if it is no part"
+            at.reading.record(Mistake(message, f"row {row.line}, column {table.headers[key]!r}", file))
+    if lacking("life") or lacking("repair"):
+        at.reading.stop_on_mistakes()
+    if "unit_price" in table.headers and (free := [str(row.line) for row in lacking("unit_price")]):
+        at.note(f"{file}: rows with no price count as free: {some_of(free)}")
 
 
 def with_changes(parts: Node, before: dict[str, Node], after: dict[str, Node]) -> Node:

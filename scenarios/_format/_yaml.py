@@ -13,6 +13,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from ...measures._errors import InputError, Mistake
 from .._units import quoted
+from ._files import similar_file
 from ._limits import MAX_BYTES, MAX_DEPTH, MAX_VALUES
 from ._nodes import NULLS, TOO_DEEP, TOO_MANY, Node
 
@@ -30,12 +31,17 @@ _ESCAPED_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", 
 
 
 def read_text(path: Path) -> str:
+    if path.suffix.lower() in (".csv", ".xlsx"):
+        message = f"this is a table, not a study; write a study that names it, as in `parts: {path.name}`"
+        raise InputError(Mistake(message, file=str(path)))
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
-        raise InputError(Mistake(f"cannot read the study: {reason.lower()}", file=str(path))) from None
+        raise InputError(
+            Mistake(f"cannot read the study: {reason.lower()}{similar_file(path)}", file=str(path))
+        ) from None
     return decode(data, str(path))
 
 

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ._headers import Vocabulary
 from ._layout import find_header
-from ._reading import MAX_HEADER_ROW, Reading, Unreadable, check_size
+from ._reading import MAX_COLUMNS, MAX_HEADER_ROW, Reading, Unreadable, check_size, too_large
 from ._table import Cell, Row, tidy
 
 # In order of preference: a comma is the likeliest of them to stand inside a cell.
@@ -28,6 +28,8 @@ def split_rows(text: str, reading: Reading, vocabulary: Vocabulary) -> tuple[lis
     text = text if end < 0 else text[:end]
     check_size(text.count("\n") // 4, max(map(text.count, _DELIMITERS)) // 2)
     lines = [line + "\n" for line in text.split("\n")]
+    if max(line.count(sign) for line in lines[: MAX_HEADER_ROW + 20] for sign in _DELIMITERS) >= MAX_COLUMNS:
+        raise too_large(f"a row runs past the limit of {MAX_COLUMNS:,} columns")
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = "\n"
     delimiter = reading.delimiter or (declared[1] if declared else _find_delimiter(lines, reading, vocabulary))

@@ -8,6 +8,7 @@ from typing import Any
 from ...measures._errors import InputError, Mistake
 
 MAX_ROWS = 50_000
+MAX_COLUMNS = 20_000
 MAX_CELLS = 2_000_000
 MAX_FILE_BYTES = 30_000_000
 MAX_UNPACKED_BYTES = 80_000_000

@@ -48,6 +48,7 @@ class Workbook:
             self._unpacked = 0
             self._shared = {name: self._unpack(name) for name in _SHARED_PARTS if name in self._members}
             strings = self._unpack(_STRINGS) if _STRINGS in self._members else b"<sst></sst>"
+            check_size(0, (strings.count(b"si>") + strings.count(b"si/>")) // 2)
             # calamine reserves room for as many strings as the file declares.
             self._shared[_STRINGS] = re.sub(rb"""uniqueCount\s*=\s*["']\d+["']""", b"", strings, count=1)
             self._string_sizes = [end.start() for end in re.finditer(rb"<(?:\w+:)?si[\s>/]|\Z", strings)]
@@ -125,7 +126,7 @@ class Workbook:
 
     def _scan(self, xml: bytes) -> dict[tuple[int, int], str]:
         """Checks the sheet's size, and gives by row and column the cells that calamine would misread."""
-        check_size(0, xml.count(b"<c ") // 2)
+        _check_roughly(xml)
         overlay = {}
         row = column = height = width = 0
         for seen, tag in enumerate(_TAG.finditer(xml)):
@@ -162,6 +163,14 @@ class Workbook:
         style = _STYLE.search(attributes) if self._formats and kind == b"n" else None
         meaning = self._formats.get(style[1]) if style else None
         return _as_formatted(float(value[1]), meaning) if meaning else None
+
+
+def _check_roughly(xml: bytes) -> None:
+    """Refuses most sheets that are too large without visiting their cells."""
+    last_value = xml.rfind(b"</v>")
+    tag = _TAG.match(xml, max(xml.rfind(b"<c ", 0, max(last_value, 0)), 0))
+    reference = _REFERENCE.search(tag[2]) if tag else None
+    check_size(int(reference[2]) if reference else 0, max(xml.count(b"</v>"), xml.count(b"<c ") // 2))
 
 
 def _as_formatted(number: float, meaning: str) -> str | None:

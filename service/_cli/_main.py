@@ -12,6 +12,7 @@ import typer
 from ...measures._errors import InputError, SparewiseError
 from ._fit import fit
 from ._options import Exit
+from ._output import remark
 from ._reference import examples, schema, validate
 from ._serve import serve
 from ._solve import evaluate, frontier, optimize, report, sweep
@@ -49,7 +50,8 @@ def _root(
 def main(arguments: list[str] | None = None) -> int:
     """Runs one command and returns its exit code."""
     if arguments is None:
-        _collect_less()
+        _tune_process()
+    sys.stdout = sys.stdout or io.StringIO()  # None if the caller closed it.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
@@ -58,22 +60,32 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         code = Exit.INTERRUPTED
     except BrokenPipeError:
-        # The reader has gone, so the flush at exit must have somewhere to write.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_unwritten()
         return Exit.OTHER
     except Exception as error:
         if os.environ.get("SPAREWISE_DEBUG"):
             raise
+        _drop_unwritten()
         return _complain(error)
     if code == Exit.INTERRUPTED:
-        typer.echo("Stopped.", err=True)
+        remark("Stopped.")
     return code
 
 
-def _collect_less() -> None:
-    """Imports make many objects that last. Searching them for cycles would take a fifth of a short command."""
+def _tune_process() -> None:
+    # BLAS threads are slow to start, and far slower than one thread on a busy machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects that last. Searching them for cycles would take a fifth of a short command.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+
+
+def _drop_unwritten() -> None:
+    """If the reader has gone or the disk is full, the flush at exit must have somewhere else to write."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _run(arguments: list[str] | None) -> int:
@@ -94,6 +106,5 @@ def _complain(error: Exception) -> int:
     else:
         lines = [f"Sparewise failed with {error!r}. This is a bug; set SPAREWISE_DEBUG=1 to see where."]
     for line in lines:
-        # A name in a file must not be able to steer the terminal.
-        typer.echo("error: " + "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line), err=True)
+        remark(f"error: {line}")
     return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.OTHER

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+import os
 import re
 from enum import IntEnum
 from pathlib import Path
@@ -43,7 +44,13 @@ TableFile = Annotated[Path | None, text_option("FILE", "Write the whole table to
 
 def load(file: str, settings: list[str] | None, seed: int) -> "Study":
     from ...scenarios import load_study
+    from ...scenarios._examples import example_titles
 
+    name = file.removesuffix(".yaml")
+    if not (os.path.exists(file) or os.path.exists(f"{name}.yaml")) and name in example_titles():
+        raise InputError(
+            Mistake(f"there is no such file; sparewise examples {name} writes that example out", file=file)
+        )
     return load_study(file, set=pairs(settings, "--set", "groups.pump.spares=2"), seed=seed)
 
 

@@ -36,7 +36,12 @@ def print_json(value: Any) -> None:
 
 
 def remark(text: str) -> None:
-    typer.echo(text, err=True)
+    typer.echo(escaped(text), err=True)
+
+
+def escaped(line: str) -> str:
+    """A name in a file must not be able to steer the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
 
 
 def check_output(path: Path | None, endings: Sequence[str], inputs: Iterable[Path | str]) -> None:
@@ -46,16 +51,16 @@ def check_output(path: Path | None, endings: Sequence[str], inputs: Iterable[Pat
     from ...reports._files import check_destination
 
     check_destination(path, endings)
+    check_writable(path, inputs)
+
+
+def check_writable(path: Path, inputs: Iterable[Path | str]) -> None:
+    from tempfile import TemporaryFile
+
     if os.path.exists(path) and any(os.path.samefile(path, source) for source in inputs):
         raise InputError(
             Mistake("this file is part of the input; name another, so that it is not lost", file=str(path))
         )
-    check_writable(path)
-
-
-def check_writable(path: Path) -> None:
-    from tempfile import TemporaryFile
-
     try:
         if not path.exists() or path.is_file():
             TemporaryFile(dir=path.parent).close()

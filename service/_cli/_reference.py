@@ -9,7 +9,7 @@ from typer import Argument
 
 from ...measures._errors import InputError, Mistake
 from ._options import Json, Seed, Settings, StudyFile, load, text_option
-from ._output import console, print_json, remark, showing_progress
+from ._output import escaped, print_json, remark, showing_progress
 
 _DECISIONS_SHOWN = 20
 
@@ -30,7 +30,8 @@ def validate(file: StudyFile, settings: Settings = None, seed: Seed = 0, as_json
     lines += [f"  {path}" for path in decisions[:_DECISIONS_SHOWN]]
     if len(decisions) > _DECISIONS_SHOWN:
         lines.append(f"  and {len(decisions) - _DECISIONS_SHOWN:,} more")
-    console().print("\n".join(lines + [f"Note: {note}" for note in found["notes"]]), soft_wrap=True)
+    for line in lines + [f"Note: {note}" for note in found["notes"]]:
+        print(escaped(line))
 
 
 def examples(
@@ -67,7 +68,7 @@ def _list_examples(as_json: bool) -> None:
         return
     width = max(map(len, titles))
     print("\n".join(f"{name:{width}}  {title}" for name, title in titles.items()))
-    remark("\nTo write one out: sparewise examples NAME")
+    remark("To write one out: sparewise examples NAME")
 
 
 def _write_example(name: str, output: Path, as_json: bool) -> None:

@@ -85,22 +85,26 @@ def optimize(
         study = load(file, settings, seed)
         _check_table_file(output, file, study)
         if journal:
-            check_writable(journal)
+            check_writable(journal, _inputs(file, study))
         result = study.optimize(scheduler=scheduler, **options)
-    if as_json:
-        print_json(result_json(study, result))
-    else:
-        from ...reports._terminal import show_optimization
+    has_design = result.status not in (Status.INFEASIBLE, Status.NOT_FOUND)
+    # Neither a closed pipe nor a full disk should cost the other result of a long search.
+    try:
+        if as_json:
+            print_json(result_json(study, result))
+        else:
+            from ...reports._terminal import show_optimization
 
-        show_optimization(study, result, console())
-    if result.status in (Status.INFEASIBLE, Status.NOT_FOUND):
+            show_optimization(study, result, console())
+    finally:
+        if output and has_design:
+            from ...reports._export import stock_list
+
+            _write_table(stock_list(study, result), output)
+    if not has_design:
         if output:
             remark(f"{output} was not written, as no design meets the goal.")
         raise typer.Exit(Exit.NO_DESIGN)
-    if output:
-        from ...reports._export import stock_list
-
-        _write_table(stock_list(study, result), output)
 
 
 def sweep(
@@ -150,7 +154,7 @@ def report(
     from ...measures._parallel import using_scheduler
     from ...reports._files import REPORT_ENDINGS
     from ...reports._report import build_report, save_report
-    from ...scenarios._study import contents, placing
+    from ...scenarios._study import placing
     from .._commands import strict
 
     if not (output or as_json):
@@ -158,7 +162,7 @@ def report(
     options = given(time_limit=time_limit, confidence=confidence, method=method, precision=precision)
     with showing_progress():
         study = load(file, settings, seed)
-        check_output(output, REPORT_ENDINGS, [file, *contents(study).files])
+        check_output(output, REPORT_ENDINGS, _inputs(file, study))
         with using_scheduler(scheduler), placing(study):
             built = build_report(study, **options)
         if output:
@@ -198,9 +202,14 @@ def _tabulate(
 
 def _check_table_file(output: Path | None, file: str, study: "Study") -> None:
     from ...reports._files import TABLE_ENDINGS
+
+    check_output(output, TABLE_ENDINGS, _inputs(file, study))
+
+
+def _inputs(file: str, study: "Study") -> list[Path | str]:
     from ...scenarios._study import contents
 
-    check_output(output, TABLE_ENDINGS, [file, *contents(study).files])
+    return [file, *contents(study).files]
 
 
 def _write_table(frame: "DataFrame", output: Path) -> None:

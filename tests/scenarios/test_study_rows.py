@@ -62,8 +62,8 @@ def test_a_changed_row_is_saved_with_the_study(read):
         (STUDY + "  changes: {Z: {spares: 1}}", ("s.yaml", 8), "no row 'Z'"),
         (STUDY + "groups: {B: {life: 1, repair: 1}}", ("s.yaml", 8), "has a row 'B' too"),
         (STUDY.replace("max: 4", "max: 2"), ("parts.csv", 4), "is empty"),
-        (STUDY.replace("    repair: 9\n", ""), ("parts.csv", 3), "'repair' is missing"),
         ("parts: absent.csv", ("s.yaml", 1), "no file 'absent.csv'"),
+        ("parts: Parts.cvs", ("s.yaml", 1), "did you mean 'parts.csv'"),
     ],
 )
 def test_a_mistake_is_told_once_where_it_was_made(read, text, place, says):
@@ -72,6 +72,24 @@ def test_a_mistake_is_told_once_where_it_was_made(read, text, place, says):
     (mistake,) = caught.value.mistakes
     assert (mistake.file, mistake.line) == place
     assert says in mistake.message
+
+
+def test_an_empty_cell_with_no_default_is_named_until_it_is_set(read):
+    text = STUDY.replace("    repair: 9\n", "")
+    with pytest.raises(InputError, match="^parts.csv: row 3, column 'MTTR': the cell is empty"):
+        read(text)
+    assert len(read(text, {"groups.A.1.repair": 4}).space.groups) == 4
+
+
+def test_a_missing_column_is_told_once(read, tmp_path):
+    (tmp_path / "parts.csv").write_text("part,mtbf\na,1\nb,2\n")
+    with pytest.raises(InputError, match="^parts.csv: no column gives repair; head one MTTR.*defaults.repair$"):
+        read("parts: parts.csv")
+
+
+def test_a_part_with_no_price_is_pointed_out(read, tmp_path):
+    (tmp_path / "parts.csv").write_text("part,mtbf,mttr,price\na,9,1,5\nb,9,1,\n")
+    assert read("parts: parts.csv").notes == ["parts.csv: rows with no price count as free: 3"]
 
 
 def test_groups_fitted_to_the_same_records_share_one_law(read, tmp_path):
