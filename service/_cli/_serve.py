@@ -1,6 +1,5 @@
 """`sparewise serve`."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -33,6 +32,7 @@ def serve(
     ] = 16,
 ) -> None:
     """Run the web page and the HTTP API."""
+    from ...measures._parallel import core_count
     from .. import _http
     from .._jobs._job import Limits
 
@@ -40,7 +40,7 @@ def serve(
         typer.echo(f"Sparewise is at {address} and its API at {address}/docs")
         typer.echo(f"Runs are kept in {database}. Ctrl-C stops the server.", err=True)
 
-    workers = workers or min(os.cpu_count() or 1, 8) + 1
+    workers = workers or min(core_count(), 8) + 1
     limits = Limits(workers, queue, job_seconds, job_megabytes, body_megabytes, keep_days)
     with suppress(KeyboardInterrupt):
         _http.serve(host, port, token=token, database=database, limits=limits, on_ready=announce)

@@ -72,7 +72,7 @@ class Queue:
             ages = self._ages()
             all_busy = len(ages) == self._workers > 1
             started_last = ticket is min(ages, key=ages.__getitem__)
-            is_long = ages[ticket] > TURN_SECONDS
+            is_long = ticket.turns > 1 or ages[ticket] > TURN_SECONDS
             return all_busy and started_last and is_long and any(other.turns == 0 for other in self.waiting())
 
     def put_back(self, ticket: Ticket) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ...measures import InputError, Mistake
+from ...measures._routes import METHODS
 from ...scenarios._field_data import DATA_KEYS
 from ...scenarios._format._reading import suggestion
 from ...scenarios._units import quoted
@@ -50,7 +51,7 @@ class StudyRequest(Request):
 
 
 class _SolveRequest(StudyRequest):
-    method: str | None = _option("How measures are computed. Default: auto.", "auto", "exact", "simulate")
+    method: str | None = _option("How measures are computed. Default: auto.", *METHODS)
     precision: Quantity = _option("A simulation's relative precision. Default: 0.005.")
 
 

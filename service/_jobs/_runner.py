@@ -38,8 +38,7 @@ class Runner:
         for worker in self._workers:
             worker.ensure_ready()
         self._threads = [threading.Thread(target=self._attend, args=(worker,)) for worker in self._workers]
-        if self.limits.keep_days is not None:
-            self._threads.append(threading.Thread(target=self._prune, args=(self.limits.keep_days,)))
+        self._threads.append(threading.Thread(target=self._prune))
         for thread in self._threads:
             thread.start()
 
@@ -77,9 +76,9 @@ class Runner:
                 self._end(ticket, _CANCELLED)
             ticket.ended.result()
 
-    def _prune(self, days: float) -> None:
+    def _prune(self) -> None:
         while not self._stopping.is_set():
-            self.store.delete_older_than(days)
+            self.store.prune(self.limits.keep_days)
             self._stopping.wait(_PRUNE_SECONDS)
 
     def _attend(self, worker: Worker) -> None:

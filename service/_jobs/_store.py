@@ -14,6 +14,7 @@ from ...measures import Mistake
 from ._job import Answer, Code, Job, Problem, Refusal, State
 
 REQUEST = "request"
+_DAY = 86400
 
 _CUT_OFF_TWICE = Problem(Code.CRASHED, "The server died twice while this job ran, so it was not started again.")
 
@@ -93,8 +94,11 @@ class Store:
     def delete(self, job_id: str) -> None:
         self._execute("DELETE FROM jobs WHERE id = ?", job_id)
 
-    def delete_older_than(self, days: float) -> None:
-        self._execute("DELETE FROM jobs WHERE finished < ?", time.time() - days * 86400)
+    def prune(self, keep_days: float | None) -> None:
+        """Deletes old runs. A validation that its client never collected is in no list, so it goes after a day."""
+        self._execute("DELETE FROM jobs WHERE command = 'validate' AND finished < ?", time.time() - _DAY)
+        if keep_days is not None:
+            self._execute("DELETE FROM jobs WHERE finished < ?", time.time() - keep_days * _DAY)
 
 
 def _job(row: sqlite3.Row) -> Job:

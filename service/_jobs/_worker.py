@@ -12,6 +12,7 @@ from typing import Any
 
 import psutil
 
+from ...measures import SparewiseError
 from ._job import MEGABYTE, Accepted, Answer, Code, Problem, Progress
 from ._worker_process import WARM_UP, kill_family, work
 
@@ -22,8 +23,9 @@ _DIED = Problem(Code.CRASHED, "The worker process died while it ran this job. Th
 
 @cache
 def _context() -> BaseContext:
-    # Jobs run side by side, so threads inside each would only compete.
+    # Jobs run side by side, so threads and processes inside each would only compete.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ["SPAREWISE_CORES"] = "1"
     if sys.platform != "linux":
         return multiprocessing.get_context("spawn")
     # Workers are forked from a process that has warmed up once, so one that is killed is replaced in milliseconds.
@@ -53,7 +55,10 @@ class Worker:
             process = context.Process(target=work, args=(far_end, self._folder))
             process.start()
         self._process = process
-        self._pipe.recv()
+        try:
+            self._pipe.recv()
+        except (EOFError, OSError):
+            raise SparewiseError("A worker process ended as it started. Its own error, if any, is above.") from None
 
     def send(self, command: str, request: bytes) -> None:
         with suppress(OSError):  # The next `receive` reports the death.

@@ -3,7 +3,7 @@
 import { byId } from "./dom.js";
 
 /** A refusal or failure. Its `code` is the service's, or "unreachable". */
-export class Problem extends Error {
+class Problem extends Error {
   constructor({ code, detail, mistakes = [] }) {
     super(detail);
     this.code = code;
@@ -43,8 +43,18 @@ export async function call(method, path, body) {
 
 export const get = async (path) => (await call("GET", path)).json();
 
+export const isBadInput = (error) => error.code === "bad-input";
+
+/** The study's outline, or null if the server is too busy to read it. Throws a Problem if it has mistakes. */
+export async function validate({ study, files, set, seed }) {
+  const response = await call("POST", "validate?wait=20", { study, files, set, seed });
+  return response.status === 200 ? response.json() : null;
+}
+
 /** Starts a report, goes to its view, and returns the job's id. Throws a Problem if the study has mistakes. */
 export async function startReport(request) {
+  // A long parts list is still being read when its job is handed back, too late to show mistakes where they were made.
+  await validate(request);
   const job = await (await call("POST", "report?wait=0", request)).json();
   location.hash = `#run/${job.id}`;
   return job.id;

@@ -23,9 +23,11 @@ export function showAlert(message) {
 export function reporting(action) {
   let busy = false;
   return async (event) => {
-    if (event?.type === "submit") event.preventDefault();
+    if (event.type === "submit") event.preventDefault();
     if (busy) return;
     busy = true;
+    const control = event.submitter ?? event.currentTarget;
+    control.ariaBusy = "true";
     showAlert("");
     try {
       await action(event);
@@ -33,6 +35,7 @@ export function reporting(action) {
       showAlert(error.message);
     } finally {
       busy = false;
+      control.ariaBusy = null;
     }
   };
 }

@@ -1,6 +1,6 @@
 // The study editor: its text, the files that go with it, and the mistakes that the server finds.
 
-import { Problem, call, startReport } from "./api.js";
+import { isBadInput, startReport, validate } from "./api.js";
 import { drawLines, goToLine } from "./code-area.js";
 import { button, byId, element, reporting } from "./dom.js";
 import { readText, save, upload } from "./files.js";
@@ -31,19 +31,24 @@ const area = byId("code");
 let files = new Map();
 // What a run made through the API may have had beside its text.
 let overrides = {};
+// Whether something has been typed since the study was opened, run or saved.
+let isEdited = false;
 let typingTimer = null;
 let checksBegun = 0;
 
 const request = () => ({ study: area.value, files: Object.fromEntries(files), ...overrides });
 
-function load({ study, files: attached, set, seed }) {
+const mayReplace = () => !isEdited || confirm("The editor has changes that were not run or saved. Replace them?");
+
+function load({ study, files: attached, set, seed, edited = false }) {
+  isEdited = edited;
   area.value = typeof study === "string" ? study : JSON.stringify(study, null, 2);
   files = new Map(Object.entries(attached ?? {}));
   overrides = { ...(set && { set }), ...(seed && { seed }) };
 }
 
 export function openInEditor(body) {
-  load(body);
+  if (mayReplace()) load(body);
   location.hash = "#editor";
 }
 
@@ -70,50 +75,66 @@ function drawAttachments() {
 async function check() {
   const thisCheck = ++checksBegun;
   saveDraft();
-  const outcome = await call("POST", "validate", request()).catch((problem) => problem);
+  const outcome = await validate(request()).catch((problem) => problem);
   if (thisCheck !== checksBegun) return;
-  if (outcome instanceof Problem) showVerdict(outcome.mistakes);
-  else if (outcome.status === 200) showVerdict([]);
+  if (outcome?.valid) showVerdict("good", "No mistakes found.", outcome.notes.map((note) => element("li", {}, note)));
+  else if (outcome && isBadInput(outcome)) showMistakes(outcome.mistakes);
+  else showVerdict("", `Not checked. ${outcome?.message ?? "The server is busy."}`);
+}
+
+function markKept() {
+  isEdited = false;
+  saveDraft();
 }
 
 function saveDraft() {
   try {
-    sessionStorage.setItem("draft", JSON.stringify(request()));
+    sessionStorage.setItem("draft", JSON.stringify({ ...request(), edited: isEdited }));
   } catch {
     // Large files do not fit, but what was typed should still outlast a reload.
-    sessionStorage.setItem("draft", JSON.stringify({ study: area.value.slice(0, 1_000_000) }));
+    sessionStorage.setItem("draft", JSON.stringify({ study: area.value.slice(0, 1_000_000), edited: isEdited }));
   }
 }
 
-function showVerdict(mistakes) {
+function showVerdict(tone, text, items = [], markedLines = []) {
+  Object.assign(byId("editor-verdict"), { className: tone, textContent: text });
+  byId("editor-mistakes").className = tone === "bad" ? "mistakes" : "notes";
+  byId("editor-mistakes").replaceChildren(...items);
+  drawLines(markedLines);
+}
+
+function showMistakes(mistakes) {
   const lineInStudy = ({ file, line }) => (files.has(file) ? null : line);
-  const verdict = byId("editor-verdict");
-  verdict.className = mistakes.length ? "bad" : "good";
-  verdict.textContent = ["No mistakes found.", "1 thing to mend:"][mistakes.length] ?? `${mistakes.length} things to mend:`;
-  drawLines(mistakes.map(lineInStudy));
   const items = mistakes.map((mistake) => {
     const { file, line, path, message } = mistake;
     const place = lineInStudy(mistake)
       ? button(`Line ${line}`, () => goToLine(line), "link")
-      : files.has(file) && element("b", {}, line ? `${file}, row ${line}` : file);
+      : files.has(file) && element("b", {}, line ? `${file}, line ${line}` : file);
     return element("li", {}, place, place && " ", path && element("code", {}, path), element("div", {}, message));
   });
-  byId("editor-mistakes").replaceChildren(...items);
+  const count = mistakes.length === 1 ? "1 thing" : `${mistakes.length} things`;
+  showVerdict("bad", `${count} to mend:`, items, mistakes.map(lineInStudy));
 }
 
 area.oninput = () => {
+  isEdited = true;
   drawLines();
   clearTimeout(typingTimer);
   typingTimer = setTimeout(check, TYPING_PAUSE);
 };
 
 byId("editor").onsubmit = reporting(async ({ target }) => {
-  const { timeLimit } = target.elements;
+  const { timeLimit, confidence } = target.elements;
+  const options = {
+    ...(timeLimit.value && { time_limit: timeLimit.valueAsNumber }),
+    ...(confidence.value && { confidence: `${confidence.valueAsNumber}%` }),
+  };
   try {
-    await startReport({ ...request(), ...(timeLimit.value && { time_limit: timeLimit.valueAsNumber }) });
+    await startReport({ ...request(), ...options });
+    markKept();
   } catch (error) {
-    if (!(error instanceof Problem && error.code === "bad-input")) throw error;
-    showVerdict(error.mistakes);
+    if (!isBadInput(error)) throw error;
+    showMistakes(error.mistakes);
     byId("editor-mistakes").querySelector("button")?.click();
   }
 });
@@ -130,7 +151,13 @@ function onChoosing(buttonId, inputId, take) {
 }
 
 onChoosing("attach", "attach-input", async (file) => files.set(file.name, await upload(file)));
-onChoosing("open-study", "open-input", async (file) => (area.value = await readText(file)));
-byId("save-study").onclick = () => save(new Blob([area.value], { type: "application/yaml" }), "study.yaml");
+onChoosing("open-study", "open-input", async (file) => {
+  if (mayReplace()) load({ study: await readText(file), files: Object.fromEntries(files) });
+});
+
+byId("save-study").onclick = () => {
+  save(area.value, "study.yaml");
+  markKept();
+};
 
 load(JSON.parse(sessionStorage.getItem("draft")) ?? { study: STARTER });

@@ -1,27 +1,25 @@
 // Files going from the user's disk to the service, and back.
 
-/** A file as the service takes it. The bytes go unchanged, so that the server works out the encoding. */
-export function upload(file) {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve({ base64: reader.result.split(",")[1] ?? "" });
-    reader.onerror = () => reject(new Error(`${file.name} cannot be read. If it has changed, choose it again.`));
-    reader.readAsDataURL(file);
-  });
-}
+import { element } from "./dom.js";
 
-/** Unlike `file.text()`, a FileReader follows a UTF-16 byte-order mark. */
-export function readText(file) {
+function read(file, method) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve(reader.result);
-    reader.onerror = () => reject(reader.error);
-    reader.readAsText(file);
+    reader.onerror = () => reject(new Error(`${file.name} cannot be read. If it has changed, choose it again.`));
+    reader[method](file);
   });
 }
 
-export function save(blob, name) {
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name });
+/** A file as the service takes it. The bytes go unchanged, so that the server works out the encoding. */
+export const upload = async (file) => ({ base64: (await read(file, "readAsDataURL")).split(",")[1] ?? "" });
+
+/** Unlike `file.text()`, a FileReader follows a UTF-16 byte-order mark. */
+export const readText = (file) => read(file, "readAsText");
+
+/** `content` is text or a blob. */
+export function save(content, name) {
+  const link = element("a", { href: URL.createObjectURL(new Blob([content])), download: name });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

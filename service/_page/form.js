@@ -1,9 +1,9 @@
 // The form for the common case.
 
-import { Problem, startReport } from "./api.js";
+import { get, isBadInput, startReport } from "./api.js";
 import { button, byId, element, reporting } from "./dom.js";
 import { openInEditor } from "./editor.js";
-import { upload } from "./files.js";
+import { save, upload } from "./files.js";
 import { writeStudy } from "./form-study.js";
 
 const TIME_UNITS = ["hours", "days", "weeks", "months", "years"];
@@ -84,7 +84,7 @@ function showMistakes(mistakes, study) {
   for (const { message, path, file, line } of mistakes) {
     const inList = file && file === fields.parts.files[0]?.name;
     const field = inList ? fields.parts : study.fieldAt(line);
-    const text = [inList && line && `Row ${line}`, (inList || !field) && path, message].filter(Boolean).join(": ");
+    const text = [inList && line && `Line ${line}`, (inList || !field) && path, message].filter(Boolean).join(": ");
     if (field) {
       field.ariaInvalid = "true";
       field.closest("label").append(element("small", { className: "field-mistake" }, text));
@@ -94,6 +94,7 @@ function showMistakes(mistakes, study) {
   }
   const first = form.querySelector("[aria-invalid]");
   if (first) reveal(first);
+  else byId("form-mistakes").scrollIntoView({ block: "center" });
 }
 
 function reveal(field) {
@@ -104,10 +105,11 @@ function reveal(field) {
 form.onsubmit = reporting(async () => {
   clearMistakes(form);
   const study = writeStudy(fields, groups);
+  const limit = fields.timeLimit.value && { time_limit: fields.timeLimit.valueAsNumber };
   try {
-    lastRun = await startReport({ study: study.text, files: await uploads() });
+    lastRun = await startReport({ study: study.text, files: await uploads(), ...limit });
   } catch (error) {
-    if (!(error instanceof Problem && error.code === "bad-input")) throw error;
+    if (!isBadInput(error)) throw error;
     showMistakes(error.mistakes, study);
   }
 });
@@ -125,6 +127,11 @@ byId("add-group").onclick = () => addGroup().fields.name.focus();
 
 byId("form-to-editor").onclick = reporting(async () => {
   if (form.reportValidity()) openInEditor({ study: writeStudy(fields, groups).text, files: await uploads() });
+});
+
+byId("example-list").onclick = reporting(async () => {
+  const [[name, text]] = Object.entries((await get("examples/parts-list")).files);
+  save(text, name);
 });
 
 addGroup(FIRST_GROUP);

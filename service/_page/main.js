@@ -3,6 +3,7 @@
 import { byId, showAlert } from "./dom.js";
 import { showEditor } from "./editor.js";
 import { showExamples } from "./examples.js";
+import "./keys.js";
 import { showRun } from "./run.js";
 import { showRuns } from "./runs.js";
 

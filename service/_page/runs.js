@@ -1,16 +1,27 @@
 // The list of earlier runs.
 
 import { call, get } from "./api.js";
-import { button, byId, element, reporting } from "./dom.js";
+import { button, byId, element, pause, reporting } from "./dom.js";
 
 const PAGE_SIZE = 30;
+const POLL_PAUSE = 2000;
 const STATES = { queued: "Waiting", running: "Running", done: "Done", failed: "Failed", cancelled: "Cancelled" };
 
 const list = byId("runs");
 
 export const titleOf = (job) => job.title || "Untitled study";
 
-export async function showRuns() {
+/** Keeps the rows of unfinished runs up to date, until `signal` says that the user has gone to another view. */
+export async function showRuns(_, signal) {
+  await drawNewest();
+  while (!signal.aborted && list.querySelector(".queued, .running")) {
+    await pause(POLL_PAUSE);
+    const { jobs } = await get(`jobs?limit=${Math.min(list.children.length + PAGE_SIZE, 1000)}`);
+    for (const job of jobs) describe(byId(`job-${job.id}`), job);
+  }
+}
+
+async function drawNewest() {
   list.replaceChildren(...(await rowsFrom(0)));
   byId("no-runs").hidden = list.children.length > 0;
 }
@@ -26,14 +37,23 @@ function row(job) {
   const about = element(
     "div",
     {},
-    element("a", { href: `#run/${job.id}` }, titleOf(job)),
-    job.summary && element("div", {}, job.summary),
+    element("a", { href: `#run/${job.id}` }),
+    element("div", { className: "summary" }),
     element("small", {}, job.command === "report" ? when : `${when}, ${job.command} through the API`),
   );
   const remove = button("Delete", () => deleteRun(job, item), "quiet");
   remove.ariaLabel = `Delete ${titleOf(job)}, ${when}`;
-  const item = element("li", {}, about, element("span", { className: `state ${job.state}` }, STATES[job.state]), remove);
+  const item = element("li", { id: `job-${job.id}` }, about, element("span", { className: "state" }), remove);
+  describe(item, job);
   return item;
+}
+
+/** Changes the row in place, so that it keeps the keyboard's focus. */
+function describe(item, job) {
+  if (!item) return;
+  item.querySelector("a").textContent = titleOf(job);
+  item.querySelector(".summary").textContent = job.summary;
+  Object.assign(item.querySelector(".state"), { className: `state ${job.state}`, textContent: STATES[job.state] });
 }
 
 async function deleteRun(job, item) {
@@ -41,7 +61,7 @@ async function deleteRun(job, item) {
   await call("DELETE", `jobs/${job.id}`);
   (item.nextElementSibling ?? item.previousElementSibling)?.querySelector("a").focus();
   item.remove();
-  if (!list.children.length) await showRuns();
+  if (!list.children.length) await drawNewest();
 }
 
 byId("older-runs").onclick = reporting(async () => list.append(...(await rowsFrom(list.children.length))));
