@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 from ._content import Amount, Cell, Table
 from ._numbers import number
 
+# A square of the map has no room for more digits, so it counts the nines of a higher share.
+MOST_IN_PERCENT = 0.99999
+
 
 def _amount(value: float | None) -> Amount | None:
     return None if value is None else Amount(value, number(value))
@@ -48,12 +51,18 @@ class Lines(Chart):
     missed: Sequence[bool] = ()
     # For each point, its design. The points are then drawn as steps.
     designs: Sequence[str] = ()
+    # For each point of the main series, a percentage: its 95% half-width.
+    half_widths: Sequence[float] = ()
+    # Where the upright axis ends, if the series go far beyond what is of interest.
+    ceiling: float | None = None
     log_x: bool = False
     log_y: bool = False
 
     def table(self) -> Table:
         columns: list[Sequence[Cell]] = [list(map(_amount, values)) for values in (self.x, *self.series.values())]
         headings = [self.x_title, *(self.series if len(self.series) > 1 else [self.y_title])]
+        if self.half_widths:
+            columns, headings = [*columns, list(map(_amount, self.half_widths))], [*headings, "95% half-width"]
         if self.designs:
             columns, headings = [*columns, self.designs], [*headings, "Design"]
         if self.missed:
@@ -92,13 +101,16 @@ class Tornado(Chart):
 class Square(NamedTuple):
     value: Amount | None
     detail: Amount | None
-    feasible: bool
+    # None where the goal requires nothing.
+    feasible: bool | None
 
 
 @dataclass(frozen=True)
 class DesignMap(Chart):
     x_title: str
     y_title: str
+    # Of a square's value, and of its detail.
+    headings: tuple[str, str]
     # By spares and crews.
     squares: Mapping[tuple[int, int], Square]
     best: tuple[int, int]
@@ -114,12 +126,20 @@ class DesignMap(Chart):
         return sorted({crews for _, crews in self.squares})
 
     def table(self) -> Table:
-        def value(spares: int, crews: int) -> Amount | None:
-            square = self.squares.get((spares, crews))
-            return square.value if square else None
+        rows = [
+            [_amount(spares), _amount(crews), value, detail, {True: "yes", False: "no", None: None}[feasible]]
+            for (spares, crews), (value, detail, feasible) in self.squares.items()
+        ]
+        headings = [self.x_title, self.y_title, *self.headings, "Meets goal"]
+        return Table(self.title, headings, rows).without_empty_columns()
 
-        rows = [[_amount(spares), *(value(spares, crews) for crews in self.crews)] for spares in self.spares]
-        return Table(self.title, [self.x_title, *(f"{self.y_title}: {crews}" for crews in self.crews)], rows)
+    def grid(self) -> Table:
+        """The values alone, with a row for each count of spares."""
+        rows = [
+            [_amount(spares), *(self.squares[spares, crews].value for crews in self.crews)] for spares in self.spares
+        ]
+        headings = [self.x_title, *(f"{self.y_title}: {crews}" for crews in self.crews)]
+        return Table(f"{self.title}: {self.headings[0]}", headings, rows)
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ class Report:
     # What `optimize --json` prints, or `evaluate --json` for a study that leaves nothing to decide.
     result: Mapping[str, Any]
     # The analyses that apply but were not finished, each with the reason.
-    left_out: Sequence[str]
+    left_out: Mapping[str, str]
 
     def to_dict(self) -> dict[str, Any]:
         """What `sparewise report --json` prints."""
@@ -50,6 +50,6 @@ class Report:
             "warnings": list(self.warnings),
             "tables": [block.to_dict() for block in blocks if isinstance(block, Table)],
             "charts": [block.table().to_dict() for block in blocks if isinstance(block, Chart)],
-            "left_out": list(self.left_out),
+            "left_out": dict(self.left_out),
             "result": dict(self.result),
         }

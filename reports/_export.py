@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import isinf, isnan
 from typing import TYPE_CHECKING, Any
 
@@ -66,7 +66,7 @@ def plain_records(frame: "DataFrame") -> list[dict[str, Any]]:
     return [dict(zip(frame.columns, row, strict=True)) for row in _plain_rows(frame)]
 
 
-def _plain_rows(frame: "DataFrame") -> Iterator[tuple[Any, ...]]:
+def _plain_rows(frame: "DataFrame") -> Iterable[tuple[Any, ...]]:
     """Python's own values, with None for a gap."""
     return frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
 

@@ -1,6 +1,6 @@
 """What a report opens with: the recommendation in plain words, and its headline figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..optimize._goal import meets
 from ..optimize._result import Requirement
@@ -14,12 +14,13 @@ from ._stock import purchase
 from ._wording import DOWNTIME, capitalized, label, value_of
 
 
-def summary(case: Case, comparison: Comparison | None) -> list[str]:
+def summary(case: Case, comparison: Comparison | None, steps: Sequence[str]) -> list[str]:
+    """Each of the `steps` is a single change with which the design would meet its goal."""
     against = _baseline.sentences(case, comparison) if comparison else []
-    return [sentence for sentence in _sentences(case, against) if sentence]
+    return [sentence for sentence in _sentences(case, against, _way_out(steps)) if sentence]
 
 
-def _sentences(case: Case, against: list[str]) -> Iterator[str]:
+def _sentences(case: Case, against: list[str], way_out: str) -> Iterator[str]:
     subject, search = case.subject, case.search
     if search and subject.goal:
         goal = f"The goal is {subject.words.goal(subject.goal)}. {_results.verdict(subject, search)}"
@@ -31,7 +32,8 @@ def _sentences(case: Case, against: list[str]) -> Iterator[str]:
         else:
             yield from ("No design meets the goal.", goal, " ".join(_results.shortfall(subject, search)))
             yield _performance(case, "With that design" if search.nearest else f"With {subject.describe(case.design)}")
-            yield from against
+            # The steps are judged at the point estimates, which is not what a confidence asks.
+            yield from (*against, "" if case.confidence else way_out)
     elif subject.decisions:
         yield "The study has no goal, so no design is recommended."
         origin = "today's design" if subject.contents.baseline else "the middle of the ranges"
@@ -39,8 +41,23 @@ def _sentences(case: Case, against: list[str]) -> Iterator[str]:
         yield _performance(case, "With this design")
     else:
         yield _performance(case, "As it stands,")
-        yield _standing(case)
+        yield _standing(case, way_out)
         yield from (*against, "The study leaves nothing to decide, so this report assesses its one design.")
+    yield _doubt(case)
+
+
+def _way_out(steps: Sequence[str]) -> str:
+    if len(steps) < 2:
+        return "".join(f"{step} would meet the goal." for step in steps)
+    return f"Any one of these would meet the goal: {'; '.join(step[:1].lower() + step[1:] for step in steps)}."
+
+
+def _doubt(case: Case) -> str:
+    if not case.is_estimated:
+        return ""
+    evaluation = case.evaluation
+    error = _results.half_width(case.subject.words, evaluation.measures, evaluation.errors, case.service)
+    return "These figures are estimates" + (f": the {label(case.service)} is good to {error}." if error else ".")
 
 
 def _performance(case: Case, opening: str) -> str:
@@ -72,10 +89,10 @@ def requirements(case: Case) -> list[Requirement]:
     ]
 
 
-def _standing(case: Case) -> str:
+def _standing(case: Case, way_out: str) -> str:
     items = requirements(case)
     if missed := [_results.constraint_text(case.subject.words, item) for item in items if not item.met]:
-        return f"It misses the goal, which asks for {listed(missed)}."
+        return f"It misses the goal, which asks for {listed(missed)}. {way_out}".strip()
     return "It meets every requirement of the goal." if items else ""
 
 

@@ -2,25 +2,29 @@
 
 from datetime import date
 from importlib.metadata import version
-from typing import Literal, TypedDict, Unpack
+from typing import TypedDict, Unpack
 
 from ..measures._evaluate import Settings
+from ..measures._routes import MethodName
 from ..scenarios._study import Study, placing
 from ._analyses._baseline import compare
 from ._analyses._case import Case, settle
+from ._analyses._effort import run_analyses
+from ._analyses._margins import margins, steps_that_meet_the_goal
+from ._content import printable
 from ._document import Report
 from ._files import REPORT_ENDINGS, Destination, check_destination, write_whole
 from ._opening import highlights, summary
 from ._render._html import render_html
 from ._render._workbook import render_workbook
-from ._sections import sections
+from ._sections import ANALYSES, method_and_accuracy, sections
 
 __all__ = ["Report", "build_report", "render_html", "render_workbook", "save_report", "write_report"]
 
 
 class Options(TypedDict, total=False):
     time_limit: float | None
-    method: Literal["auto", "exact", "simulate"]
+    method: MethodName
     precision: float
     confidence: float | None
     seed: int | None
@@ -45,7 +49,7 @@ def build_report(
     study: Study,
     *,
     time_limit: float | None = None,
-    method: Literal["auto", "exact", "simulate"] = "auto",
+    method: MethodName = "auto",
     precision: float = Settings.precision,
     confidence: float | None = None,
     seed: int | None = None,
@@ -55,15 +59,16 @@ def build_report(
         comparison = compare(case)
         result = (case.search or case.evaluation).to_dict()
         attachments = _attachments(case)
-        warnings = [note for note in case.notes if note.startswith("Warning")]
-        body, left_out = sections(case, comparison, [note for note in case.notes if note not in warnings], attachments)
+        found, left_out = run_analyses(case, ANALYSES)
+        opening = summary(case, comparison, steps_that_meet_the_goal(found[margins]))
+        body = sections(case, comparison, found, method_and_accuracy(case, left_out, attachments))
     return Report(
         title=study.title or "Spares and repair study",
         imprint=f"Cost-benefit report, {date.today():%d %B %Y}. Made with Sparewise {version('sparewise')}.",
         feasible=case.is_recommended if case.search else bool(case.design) or case.meets_goal(case.evaluation.measures),
-        summary=summary(case, comparison),
+        summary=list(map(printable, opening)),
         highlights=highlights(case, comparison),
-        warnings=warnings,
+        warnings=case.warnings,
         sections=body,
         study_text=case.subject.contents.text,
         attachments=attachments,

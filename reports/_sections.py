@@ -1,6 +1,6 @@
 """The body of a report: which blocks it has, and in what order."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from hashlib import sha256
 
@@ -9,7 +9,7 @@ from . import _results
 from ._analyses import _baseline
 from ._analyses._baseline import Comparison
 from ._analyses._case import Case
-from ._analyses._effort import Analysis, run_analyses
+from ._analyses._effort import Analysis
 from ._analyses._flip import flips
 from ._analyses._frontier import frontier_chart
 from ._analyses._map import spares_by_crews
@@ -24,27 +24,26 @@ from ._content import Amount, Table
 from ._document import Block, Section
 from ._opening import requirements
 from ._stock import ranked_by_downtime, stock_table, worst_offenders
-from ._wording import DOWNTIME, Kind
+from ._wording import Kind
 
 # The most wanted first, since the last may find the time used up.
-_ANALYSES: Mapping[str, Analysis] = {
+ANALYSES: Mapping[str, Analysis] = {
     "The worth of one spare or crew more or fewer": margins,
     "Cost against repair rate": repair_curves,
     "The tornado of the inputs": tornadoes,
+    "The cost of other targets": targets,
+    "The spares-by-crews map": spares_by_crews,
+    "The frontier": frontier_chart,
+    "The price at which spares against crews flips": flips,
     "Availability over time": availability_over_time,
     "Reliability over time": reliability_over_time,
-    "The cost of other targets": targets,
-    "The frontier": frontier_chart,
-    "The spares-by-crews map": spares_by_crews,
-    "The price at which spares against crews flips": flips,
 }
 
 
 def sections(
-    case: Case, comparison: Comparison | None, notes: Sequence[str], attachments: Mapping[str, bytes]
-) -> tuple[list[Section], list[str]]:
-    """The sections that have something to say, and what was left out of them."""
-    found, left_out = run_analyses(case, _ANALYSES)
+    case: Case, comparison: Comparison | None, found: Mapping[Analysis, list[Block]], closing: Iterable[Block]
+) -> list[Section]:
+    """Those that have something to say."""
     subject, search = case.subject, case.search
     rivals = [_results.alternatives_table(subject, search)] if search else []
     design = ("The design" if case.is_recommended or not search else "The nearest design", list(_design(case)))
@@ -57,11 +56,11 @@ def sections(
         *([choice, what_if] if case.is_recommended else [what_if, choice]),
         ("Over time", [*found[availability_over_time], *found[reliability_over_time]]),
         ("The system", [*block_diagram(case), *inputs(case), *assumptions(case)]),
-        ("Method and accuracy", list(_method(case, notes, left_out, attachments))),
+        ("Method and accuracy", list(closing)),
         ("Stock list", [stock_table(subject.words, case.stock)] if subject.is_list else []),
     ]
     kept = [(title, [item for item in blocks if not isinstance(item, Table) or item.rows]) for title, blocks in outline]
-    return [Section(title, blocks) for title, blocks in kept if blocks], left_out
+    return [Section(title, blocks) for title, blocks in kept if blocks]
 
 
 def _design(case: Case) -> Iterator[Block]:
@@ -79,7 +78,7 @@ def _costs(case: Case) -> Iterator[Block]:
     bars = [(str(name), cost) for name, cost, share in table.rows if isinstance(cost, Amount) and share]
     if bars:
         total = words.amount(Kind.MONEY_RATE, sum(case.evaluation.cost_items.values()))
-        yield Bars(table.title, f"Together these come to {total}. {table.note}".strip(), words.heading("cost"), bars)
+        yield Bars(table.title, f"Together these come to {total}. {table.note}".strip(), words.axis_title("cost"), bars)
 
 
 def _offenders(case: Case) -> Iterator[Block]:
@@ -89,21 +88,18 @@ def _offenders(case: Case) -> Iterator[Block]:
     words, table = case.subject.words, worst_offenders(case.subject, ranked)
     if case.subject.is_list:
         bars = [(group.name, words.bare(Kind.HOURS_A_YEAR, share)) for group, share in ranked[: len(table.rows)]]
-        yield Bars(table.title, table.note, words.heading(DOWNTIME), bars)
+        yield Bars(table.title, table.note, "Time without a needed unit (h a year)", bars)
     else:
         yield table
 
 
-def _method(
-    case: Case, notes: Sequence[str], left_out: Sequence[str], attachments: Mapping[str, bytes]
-) -> Iterator[Block]:
+def method_and_accuracy(case: Case, left_out: Mapping[str, str], attachments: Mapping[str, bytes]) -> Iterator[Block]:
     search = case.search
     said = [_results.method_sentence(case.evaluation, search), _results.verdict(case.subject, search) if search else ""]
     yield " ".join(filter(None, said))
     yield _accuracy(case)
-    yield from notes
-    if left_out:
-        yield Table("Left out of this report", ["Analysis", "Reason"], [item.split(": ", 1) for item in left_out])
+    yield from (note for note in case.notes if note not in case.warnings)
+    yield Table("Left out of this report", ["Analysis", "Reason"], list(left_out.items()))
     study, *files = attachments
     options = asdict(case.settings) | {"confidence": case.confidence}
     flags = "".join(f" --{name} {value}" for name, value in options.items() if value != getattr(Settings(), name, None))

@@ -6,14 +6,14 @@ from typing import Any
 
 from ..measures._evaluate import evaluate
 from ..measures._finding import Method
-from ..measures._system import Group, Pool, System
+from ..measures._system import Block, Group, Pool, System
 from ..optimize._space import Design
 from ._content import Cell, Table
 from ._numbers import counted, percent
 from ._subject import Subject
 from ._wording import HOURS_A_YEAR, Kind, Measures, Wording
 
-Distributions = Mapping[str, Sequence[float]]
+Distributions = Mapping[str, list[float]]
 
 # The stock list's columns, with their headings in a report.
 _COLUMNS = {
@@ -72,18 +72,27 @@ def worst_offenders(subject: Subject, ranked: Sequence[tuple[Group, float]], mos
     if len(ranked) > most:
         shown = sum(share for _, share in ranked[:most])
         note = f"These {most} account for {percent(shown / total)} of the hours in which a part is short."
-    return Table("Parts that cause most downtime", headings, rows, note).without_empty_columns()
+    title = "Parts that cause most downtime"
+    if not _is_series(subject.outline.structure):
+        title = "Parts that are short most often"
+        note += " Others may stand in for a part that is short, so the system is down for less."
+    return Table(title, headings, rows, note.strip()).without_empty_columns()
+
+
+def _is_series(member: Block | str) -> bool:
+    return isinstance(member, str) or (member.needed == len(member.members) and all(map(_is_series, member.members)))
 
 
 def stock_records(
     system: System, today: System | None, design: Design, measures: Measures, distributions: Distributions
 ) -> list[dict[str, Any]]:
     """A record for each part, then for each shared pool. Columns that would be empty throughout are left out."""
-    held = {group.name: group.spares for group in today.groups} if today else {}
+    # A unit at another price is of another make, so today's spares are of no use to it.
+    held = {(group.name, group.unit_price): group.spares for group in today.groups} if today else {}
     hired = {pool.name: pool.count for pool in today.pools} if today else {}
     records = []
     for group in system.groups:
-        record = _part_record(group, design, held.get(group.name))
+        record = _part_record(group, design, held.get((group.name, group.unit_price), 0) if today else None)
         pool = system.pool_of(group)
         if pool.name == group.name:
             record |= _crew_record(pool, hired.get(pool.name))

@@ -1,7 +1,7 @@
 """The names and units in which measures are shown: hours down a year, money a year, times in the study's unit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from ..optimize._space import Constraint, Goal
@@ -138,7 +138,13 @@ class Wording:
         return self.titled(*_entry(measure))
 
     def axis_title(self, measure: str) -> str:
-        return self.heading(measure) + " (%)" * (kind_of(measure) is Kind.SHARE)
+        return self.on_axis(*_entry(measure))
+
+    def on_axis(self, words: str, kind: Kind) -> str:
+        """Unlike a column, an axis names a unit for shares, and for money that the study gives no currency."""
+        if kind is Kind.SHARE:
+            return capitalized(f"{words} (%)")
+        return replace(self, currency=self.currency or "currency units").titled(words, kind)
 
     def change_heading(self, measure: str) -> str:
         return self.titled(f"change in {label(measure)}", kind_of(measure))
@@ -155,7 +161,7 @@ class Wording:
         if kind is Kind.SHARE:
             return Amount(value, percent(value), "%")
         shown = value * self.factor(kind)
-        return Amount(shown, number(shown, 4 if kind in (Kind.MONEY, Kind.MONEY_RATE) else 3))
+        return Amount(shown, number(shown, 4 if kind in (Kind.MONEY, Kind.MONEY_RATE) and abs(shown) < 100 else 3))
 
     def amount(self, kind: Kind, value: float) -> Amount:
         bare, unit = self.bare(kind, value), self.unit(kind)

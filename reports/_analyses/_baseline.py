@@ -46,7 +46,7 @@ def compare(case: Case) -> Comparison | None:
         today=case.today,
         investment=investment,
         saving=saving,
-        saving_error=hypot(error_of(old.errors, "profit"), error_of(new.errors, "profit")),
+        saving_error=hypot(_error(system, old), _error(case.system, new)),
         net_present_value=saving * factor - investment if saving is not None and isfinite(factor) else None,
         downtime_avoided=None if down[0] is None or down[1] is None else down[0] - down[1],
     )
@@ -55,15 +55,32 @@ def compare(case: Case) -> Comparison | None:
 def _outgoings(system: System, evaluation: Evaluation) -> float | None:
     """`cost` holds the investment as an annuity, which must not be counted again beside the investment itself."""
     availability = evaluation.measures["availability"]
-    if availability is None or not evaluation.cost_items:
+    if availability is None:
         return None
     running = sum(cost for item, cost in evaluation.cost_items.items() if item != "investment")
     return running - system.economics.revenue * availability
 
 
+def _error(system: System, evaluation: Evaluation) -> float:
+    """Of the outgoings. With no horizon there is no `profit`, so the errors of what is priced are added up."""
+    economics = system.economics
+    prices = {DOWNTIME: economics.downtime_cost + economics.revenue, "failure_frequency": economics.failure_cost}
+    for group in system.groups:
+        of_group = {
+            "repairs": max(group.repair_cost, default=0.0),
+            "shortage": group.shortage_cost,
+            "system_failures": group.failure_cost,
+        }
+        prices |= {f"groups.{group.name}.{name}": price for name, price in of_group.items()}
+    for pool in system.pools:
+        prices |= {f"crews.{pool.name}.busy": pool.busy_cost, f"crews.{pool.name}.visits": pool.visit_cost}
+    errors = evaluation.errors
+    return errors.get("profit") or sum(price * error_of(errors, name) for name, price in prices.items())
+
+
 def figures(words: Wording, comparison: Comparison) -> list[tuple[str, Amount]]:
     entries = [
-        ("Investment beyond today's", Kind.MONEY, comparison.investment or None),
+        ("Added investment", Kind.MONEY, comparison.investment or None),
         ("Saving", Kind.MONEY_RATE, comparison.saving),
         ("Net present value", Kind.MONEY, comparison.net_present_value),
         ("Payback", None, comparison.payback),
@@ -95,6 +112,8 @@ def sentences(case: Case, comparison: Comparison) -> list[str]:
         effects.append(f"{'cuts' if avoided > 0 else 'raises'} downtime by {words.measure(DOWNTIME, abs(avoided))}")
     said = [f"Against today ({case.subject.describe(case.subject.baseline)}), it {listed(effects)}."] if effects else []
     said += _worth(case, comparison)
+    if released := _released(comparison.today.system, case.system):
+        said.append(f"This takes credit for {words.money(released)} of today's equipment that is no longer needed.")
     if case.is_recommended and not case.meets_goal(comparison.today.evaluation.measures):
         said.append("Today's design misses the goal.")
     return [" ".join(said)] if said else []
@@ -172,8 +191,9 @@ def _cautions(case: Case, comparison: Comparison) -> list[str]:
 
 
 def _released(today: System, system: System) -> float:
-    units = {group.name: group.units for group in system.groups}
+    """A unit at another price is taken to be of another make, which replaces today's."""
+    units = {(group.name, group.unit_price): group.units for group in system.groups}
     crews = {pool.name: pool.count for pool in system.pools}
-    surplus = [(group.units - units.get(group.name, 0), group.unit_price) for group in today.groups]
+    surplus = [(group.units - units.get((group.name, group.unit_price), 0), group.unit_price) for group in today.groups]
     surplus += [(pool.count - crews.get(pool.name, 0), pool.price) for pool in today.pools]
     return sum(count * price for count, price in surplus if count > 0 and isfinite(count))

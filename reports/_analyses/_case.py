@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import inf
 from typing import Any, NamedTuple
 
-from ...measures import Evaluation, _progress
+from ...measures import Evaluation
 from ...measures._evaluate import Settings, evaluate
 from ...measures._finding import Method
 from ...measures._system import System
@@ -20,10 +21,12 @@ from .._notes import readable
 from .._results import goal_measures
 from .._stock import distributions_if_cheap, stock_records
 from .._subject import Subject, completed
-from .._wording import DOWNTIME, Measures, value_of
+from .._wording import DOWNTIME, Measures, error_of, value_of
 
 # A chart cannot show more, and a simulation's effort grows with the inverse square of this.
-ROUGH_PRECISION = 0.02
+_ROUGH_PRECISION, MOST_EVENTS = 0.02, 10_000_000
+# With a larger relative error in the design's own downtime, differences from it would be noise.
+_WORST_ERROR = 0.25
 
 
 class LeftOut(Exception):
@@ -46,12 +49,17 @@ class Case:
     design: Design
     system: System
     evaluation: Evaluation
-    # Of the analysis under way.
+    # Of the analysis under way: when it must end, and the methods that its figures came from.
     deadline: Deadline = NEVER
+    methods_used: set[str] = field(default_factory=set)
 
     @property
     def is_recommended(self) -> bool:
         return bool(self.search and self.search.measures)
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(self.subject.goal and self.subject.goal.require)
 
     @property
     def name(self) -> str:
@@ -67,6 +75,11 @@ class Case:
         if self.system.has_long_run and "reliability" not in goal_measures(self.subject):
             return DOWNTIME
         return "mttf" if self.system.mission_time is None else "reliability"
+
+    @property
+    def level(self) -> str:
+        """The same, as a target would name it: more is better."""
+        return "availability" if self.service == DOWNTIME else self.service
 
     @property
     def money(self) -> str | None:
@@ -94,9 +107,16 @@ class Case:
         return readable([*(self.search.notes if self.search else ()), *self.evaluation.notes])
 
     @property
-    def roughness(self) -> str:
-        precision = f"{self.rough_settings.precision:.0%}"
-        return f"These figures come from short simulations, aiming at ± {precision}; small differences may be noise."
+    def warnings(self) -> list[str]:
+        return [note for note in self.notes if note.startswith("Warning")]
+
+    @property
+    def caveat(self) -> str:
+        """To end a caption with. A variant may need an estimate even where the design itself is exact."""
+        if Method.SIMULATION in self.methods_used:
+            precision = f"{self.rough_settings.precision:.0%}"
+            return f" This rests on short simulations that aim at ± {precision}, so small differences may be noise."
+        return " This rests on the shared-shop approximation." * (Method.APPROXIMATION in self.methods_used)
 
     @cached_property
     def reference(self) -> Evaluation:
@@ -105,16 +125,23 @@ class Case:
 
     @property
     def rough_settings(self) -> Settings:
-        return replace(self.settings, precision=max(self.settings.precision, ROUGH_PRECISION))
+        precision = max(self.settings.precision, _ROUGH_PRECISION)
+        return replace(self.settings, precision=precision, max_events=MOST_EVENTS)
 
     def what_if(self, system: System) -> Evaluation:
-        _progress.report("Trying variants", 0.0)
-        return evaluate(system, self.rough_settings)
+        self.require_time(0)
+        found = self.evaluation
+        if error_of(found.errors, DOWNTIME) > _WORST_ERROR * (value_of(found.measures, DOWNTIME) or inf):
+            raise LeftOut("failures are too rare for simulation to tell designs apart")
+        result = evaluate(system, self.rough_settings)
+        self.methods_used.add(result.method)
+        return result
 
     def best_of(self, space: DesignSpace, goal: Goal) -> Optimization:
         result = optimize(space, goal, self.rough_settings, time_limit=max(self.deadline.remaining, 0.01))
         # A search that was cut short would pass for a dearer or an unreachable target.
         self.require_time(0)
+        self.methods_used.add(result.method)
         return result
 
     def require_time(self, seconds: float) -> None:

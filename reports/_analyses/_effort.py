@@ -9,15 +9,16 @@ from ._case import Case, LeftOut
 
 Analysis = Callable[[Case], list[Block]]
 
-ALLOWANCE = 25.0  # seconds
+# In seconds. A study with a long search gets more, since several analyses search again.
+ALLOWANCE, _MOST_EXTRA = 40.0, 60.0
 # An analysis may use this many times its equal share of the time that is left, since most need far less.
-_OVERDRAFT = 2.5
+_OVERDRAFT = 3.0
 
 
-def run_analyses(case: Case, analyses: Mapping[str, Analysis]) -> tuple[dict[Analysis, list[Block]], list[str]]:
-    """Takes them by name, the most wanted first. Returns their blocks, and a sentence for each that was left out."""
+def run_analyses(case: Case, analyses: Mapping[str, Analysis]) -> tuple[dict[Analysis, list[Block]], dict[str, str]]:
+    """Takes them by name, the most wanted first. Returns their blocks, and by name why any was left out."""
     found: dict[Analysis, list[Block]] = {}
-    left_out, whole = [], Deadline.after(ALLOWANCE)
+    left_out, whole = {}, Deadline.after(ALLOWANCE + min(4 * case.search_seconds, _MOST_EXTRA))
     with _progress.task("Building the report") as advance:
         for index, (name, analysis) in enumerate(analyses.items()):
 
@@ -26,10 +27,11 @@ def run_analyses(case: Case, analyses: Mapping[str, Analysis]) -> tuple[dict[Ana
                 case.require_time(0)
 
             case.deadline = whole.share(min(_OVERDRAFT / (len(analyses) - index), 1.0))
+            case.methods_used.clear()
             try:
                 with _progress.listening(check):
                     found[analysis] = analysis(case)
             except (LeftOut, InputError) as reason:
                 found[analysis] = []
-                left_out.append(f"{name}: {str(reason).rstrip('.')}.")
+                left_out[name] = str(reason).rstrip(".")
     return found, left_out

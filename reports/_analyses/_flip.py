@@ -19,6 +19,7 @@ from ._variants import Altered, scaled
 # Prices are tried up to this many times higher and lower.
 _REACH = 20
 _RESOLUTION = 0.002
+# With more, each pool flips at a price of its own.
 _MOST_POOLS = 3
 
 
@@ -43,7 +44,7 @@ def flips(case: Case) -> list[Block]:
     groups, pools = (
         frozenset(subject.place(item.path).owner for item in subject.with_role(role)) for role in (SPARES, CREWS)
     )
-    if not (goal and case.is_recommended and groups and pools) or not _money_in(goal):
+    if not (goal and case.is_recommended and groups and pools) or not _names_money(goal) or len(pools) > _MOST_POOLS:
         return []
     prices = [
         _Price("spare", "groups", ("unit_price", "unit_cost"), groups),
@@ -52,29 +53,29 @@ def flips(case: Case) -> list[Block]:
     prices = [price for price in prices if any(map(any, price.sums(case.system)))]
     if not prices:
         return []
-    if case.is_estimated or case.confidence:
+    if case.confidence:
+        raise LeftOut("each price would need its own search under uncertainty")
+    if case.is_estimated:
         raise LeftOut("it needs exact measures, and these are estimates")
-    if len(pools) > _MOST_POOLS:
-        raise LeftOut("with so many pools, each flips at a price of its own")
     case.require_time(4 * case.search_seconds)
     rows = [_row(case, goal, price, far) for price in prices for far in (_REACH, 1 / _REACH)]
-    headings = ["If the price of", "Now", "Passes", "Times today's price", "The best design becomes"]
+    headings = ["If the price of", "From", "To beyond", "Factor", "The best design becomes"]
     note = (
         "The choice flips when the best design has another number of crews. Prices were tried from "
         f"1/{_REACH} to {_REACH} times the study's; a spare's price is that of every unit in its group."
     )
-    return [Table("Where spares against crews flips", headings, rows, note).without_empty_columns()]
+    return [Table("Where spares against crews flips", headings, rows, note + case.caveat).without_empty_columns()]
 
 
-def _money_in(goal: Goal) -> list[str]:
-    return [name for name in (goal.measure, *(item.measure for item in goal.require)) if name in MONEY]
+def _names_money(goal: Goal) -> bool:
+    return goal.measure in MONEY or any(item.measure in MONEY for item in goal.require)
 
 
 def _row(case: Case, goal: Goal, price: _Price, far: float) -> list[Cell]:
     event, now = f"a {price.noun} {'rises' if far > 1 else 'falls'}", _in_words(case, price, 1)
     factor, design = _flip(case, goal, price, far)
     if design is None:
-        return [event, now, None, None, "no flip"]
+        return [event, now, None, None, "no flip in crews"]
     return [event, now, _in_words(case, price, factor), Amount(factor, number(factor)), case.subject.describe(design)]
 
 

@@ -6,6 +6,7 @@ from ...optimize._frontier import frontier
 from .._charts import Lines, Mark, spans_decades
 from .._document import Block
 from .._export import plain_records
+from .._notes import readable
 from .._wording import DOWNTIME, Measures, label
 from ._case import Case
 
@@ -21,31 +22,42 @@ def frontier_chart(case: Case) -> list[Block]:
     if case.is_estimated:
         case.require_time(case.search_seconds)
     frame = frontier(subject.space, subject.goal, case.rough_settings)
+    case.methods_used.update(frame["method"])
     money, service = frame.attrs["money"], frame.attrs["service"]
     service = DOWNTIME if service in ("availability", "unavailability") else service
     points = _worth_showing(case, plain_records(frame), money, service)
     if len(points) < 2:
         return []
     heights = [case.shown(point, service) or 0.0 for point in points]
-    designs = [
-        subject.describe({path: point[path] for path in subject.decisions if point.get(path) is not None})
-        for point in points
-    ]
-    said = [f"The best {label(service)} that each level of {label(money)} can buy.", *frame.attrs["notes"]]
+    spent = [case.shown(point, money) or 0.0 for point in points]
+    best = "least" if service in (DOWNTIME, "failure_frequency", "mean_down_time") else "best"
+    said = [f"The {best} {label(service)} to be had at each level of {label(money)}."]
+    marks = _marks(case, money, service)
+    if len(marks) > 1 and not _is_near(marks[-1].x, spent):
+        today = words.measure(money, case.today and case.today.evaluation.measures[money])
+        said.append(f"Today's design lies off the chart, at {today}.")
+        marks.pop()
+    # After a semicolon comes advice for whoever runs the study.
+    said += [note.partition(";")[0].rstrip(".") + "." for note in readable(frame.attrs["notes"])]
     return [
         Lines(
             "The frontier",
-            " ".join(said + [case.roughness] * case.is_estimated),
+            " ".join(said) + case.caveat,
             words.axis_title(money),
             words.axis_title(service),
-            [case.shown(point, money) or 0.0 for point in points],
+            spent,
             {"Best designs": heights},
-            marks=_marks(case, money, service),
+            marks=marks,
             level=_target(case, service),
-            designs=designs,
+            designs=[subject.describe(subject.design_in(point)) for point in points],
             log_y=spans_decades(heights),
         )
     ]
+
+
+def _is_near(x: float, spent: Sequence[float]) -> bool:
+    """Whether an axis that reaches it leaves the frontier a quarter of its length."""
+    return max(x, *spent) - min(x, *spent) <= 4 * (max(spent) - min(spent))
 
 
 def _worth_showing(case: Case, records: Sequence[Measures], money: str, service: str) -> list[Measures]:

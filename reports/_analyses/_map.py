@@ -6,11 +6,11 @@ from math import isfinite, prod
 
 from ...optimize._goal import loss, shortfall
 from ...optimize._space import Decision, Design
-from .._charts import DesignMap, Square
+from .._charts import MOST_IN_PERCENT, DesignMap, Square
 from .._document import Block
 from .._results import goal_measures
 from .._subject import CREWS, SPARES
-from .._wording import DOWNTIME, Measures
+from .._wording import Measures
 from ._case import Case, LeftOut
 from ._variants import Pinned
 
@@ -21,7 +21,7 @@ _MOST_SPLITS = 1000
 def spares_by_crews(case: Case) -> list[Block]:
     subject = case.subject
     spares, crews = ([item for item in subject.with_role(role) if not item.when] for role in (SPARES, CREWS))
-    if not (spares and crews):
+    if not (spares and crews) or subject.is_list:
         return []
     columns, rows = _by_total(case, spares, _MOST_SPARES), _by_total(case, crews, _MOST_CREWS)
     if not (columns and rows):
@@ -33,7 +33,9 @@ def spares_by_crews(case: Case) -> list[Block]:
         splits = [one | other for one, other in product(columns[place[0]], rows[place[1]])]
         measures = case.evaluation.measures if place == best else _best_split(case, splits)
         cells = (subject.words.cell(measures, name) if name else None for name in (first, second))
-        squares[place] = Square(*cells, feasible=bool(measures) and case.meets_goal(measures))
+        squares[place] = Square(
+            *cells, feasible=bool(measures) and case.meets_goal(measures) if case.has_limits else None
+        )
     today = (
         _totals({**case.design, **subject.baseline}, spares, crews)
         if subject.baseline.keys() & case.design.keys()
@@ -41,7 +43,11 @@ def spares_by_crews(case: Case) -> list[Block]:
     )
     x_title, y_title = (name + " in all" * (len(items) > 1) for name, items in (("Spares", spares), ("Crews", crews)))
     caption = _caption(case, first, second, len(case.design) > 2)
-    return [DesignMap("Spares against crews", caption, x_title, y_title, squares, best, case.name, today)]
+    amounts = [amount for square in squares.values() for amount in (square.value, square.detail) if amount]
+    if any(amount.unit == "%" and amount.value > MOST_IN_PERCENT for amount in amounts):
+        caption += " 6 nines is 99.9999%."
+    headings = (subject.words.heading(first), subject.words.heading(second) if second else "")
+    return [DesignMap("Spares against crews", caption, x_title, y_title, headings, squares, best, case.name, today)]
 
 
 def _totals(design: Design, *axes: Sequence[Decision]) -> tuple[int, int]:
@@ -87,17 +93,16 @@ def _best_split(case: Case, splits: Sequence[Design]) -> Measures:
 
 
 def _measures_shown(case: Case) -> tuple[str, str | None]:
-    service = "availability" if case.service == DOWNTIME else case.service
     money = case.money or ("investment" if case.evaluation.measures["investment"] else None)
     names = [name for name in dict.fromkeys(goal_measures(case.subject) or [money]) if name]
-    names += [] if len(names) > 1 else [name for name in (service, money) if name and name not in names]
+    names += [] if len(names) > 1 else [name for name in (case.level, money) if name and name not in names]
     return names[0], names[1] if len(names) > 1 else None
 
 
 def _caption(case: Case, first: str, second: str | None, has_more_decisions: bool) -> str:
-    shown = " above ".join(case.subject.words.in_sentence(name) for name in (first, second) if name)
+    shown = " and, under it, ".join(case.subject.words.in_sentence(name) for name in (first, second) if name)
     caption = f"Each square gives {shown}."
     if has_more_decisions:
-        rest = "set to suit that square, or to come nearest the goal" if case.subject.goal else "as in this design"
-        caption += f" All else that is open is {rest}."
-    return caption + f" {case.roughness}" * case.is_estimated
+        rest = "are the best for that square" if case.subject.goal else "stay as in this design"
+        caption += f" The other decisions {rest}."
+    return caption + case.caveat

@@ -6,40 +6,48 @@ from math import isfinite
 from ...measures._system import Group, System
 from .._content import Cell, Table
 from .._document import Block
-from .._results import goal_measures
+from .._results import goal_measures, half_width
 from .._stock import ranked_by_downtime
+from .._subject import FEW
 from .._wording import DOWNTIME
 from ._case import Case
 from ._variants import with_faster_repair, with_more
 
-_MOST_MEMBERS = 5
 _PICKED = 3
 _FASTER = 1.1
 
 
 def margins(case: Case) -> list[Block]:
-    words, goal = case.subject.words, case.subject.goal
-    levels = [name for name in ("availability", "reliability", "mttf") if name in goal_measures(case.subject)]
-    levels = levels[:1] or ["availability" if case.service == DOWNTIME else case.service]
+    words = case.subject.words
+    named = goal_measures(case.subject)
+    level = next((name for name in ("availability", "reliability", "mttf") if name in named), case.level)
     invested = "investment" if case.evaluation.measures["investment"] else None
     changes = [name for name in (DOWNTIME if case.system.has_long_run else None, invested, case.money) if name]
 
     def row(name: str, system: System) -> list[Cell]:
-        measures = case.reference.measures if system is case.system else case.what_if(system).measures
+        found = case.reference if system is case.system else case.what_if(system)
+        measures = found.measures
         moved = [None if system is case.system else case.change(measures, name) for name in changes]
         return [
             name,
-            *(words.cell(measures, name) for name in levels),
+            words.cell(measures, level),
+            half_width(words, measures, found.errors, level),
             *(None if step is None else words.change(name, step) for name, step in zip(changes, moved, strict=True)),
-            ("yes" if case.meets_goal(measures) else "no") if goal and goal.require else None,
+            ("yes" if case.meets_goal(measures) else "no") if case.has_limits else None,
         ]
 
     rows = [row(name, system) for name, system in [(case.name, case.system), *_variants(case)]]
     headings = map(words.change_heading, changes)
     table = Table(
-        "One step either way", ["Step", *map(words.heading, levels), *headings, "Meets goal"], rows, _note(case)
+        "One step either way", ["Step", words.heading(level), "Error", *headings, "Meets goal"], rows, _note(case)
     )
     return [table.without_empty_columns()]
+
+
+def steps_that_meet_the_goal(blocks: Sequence[Block]) -> list[str]:
+    """From what `margins` gave."""
+    tables = [block for block in blocks if isinstance(block, Table)]
+    return [str(row[0]) for table in tables for row in table.rows[1:] if row[-1] == "yes"]
 
 
 def _variants(case: Case) -> Iterator[tuple[str, System]]:
@@ -51,7 +59,7 @@ def _variants(case: Case) -> Iterator[tuple[str, System]]:
                 owner = f" for {group.name}" if len(system.groups) > 1 else ""
                 yield f"One {word} spare{owner}", with_more(system, "groups", group.name, step)
     pools = [pool for pool in system.pools if isfinite(pool.count)]
-    if len(pools) > _MOST_MEMBERS:
+    if len(pools) > FEW:
         pools = [pool for pool in pools if any(group.pool == pool.name for group in to_add)]
     for step, word in ((1, "more"), (-1, "fewer")):
         for pool in pools:
@@ -64,7 +72,7 @@ def _variants(case: Case) -> Iterator[tuple[str, System]]:
 
 def _groups_to_try(case: Case) -> tuple[Sequence[Group], Sequence[Group]]:
     groups = case.system.groups
-    if len(groups) <= _MOST_MEMBERS:
+    if len(groups) <= FEW:
         return groups, groups
     worst = [
         group for group, _ in ranked_by_downtime(case.system, case.evaluation.measures, case.evaluation.distributions)
@@ -78,7 +86,7 @@ def _groups_to_try(case: Case) -> tuple[Sequence[Group], Sequence[Group]]:
 
 def _note(case: Case) -> str:
     system, said = case.system, ["Each step is taken alone, with all else unchanged."]
-    if len(system.groups) > _MOST_MEMBERS:
+    if len(system.groups) > FEW:
         said.append("Spares are added to the weakest parts and taken from the dearest.")
     if case.money and case.evaluation.measures["investment"]:
         said.append(f"The {case.money} includes the investment, spread over the horizon.")
@@ -88,6 +96,4 @@ def _note(case: Case) -> str:
             said.append("Faster repair is charged at the study's price.")
         else:
             said.append("The study puts no price on faster repair, so any gain is the most that it is worth paying.")
-    if case.is_estimated:
-        said.append(case.roughness)
-    return " ".join(said)
+    return " ".join(said) + case.caveat

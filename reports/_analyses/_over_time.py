@@ -1,55 +1,105 @@
 """Availability and reliability from the start."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ...measures._evaluate import evaluate
+from ...measures._curves import point_curves
+from ...measures._errors import NoExactRoute
+from ...measures._finding import Finding, Method
+from ...measures._first_failure import reliability_curve
+from ...measures._tallies import Array
 from .._charts import Lines, Mark
 from .._document import Block
 from .._wording import Kind
-from ._case import Case
+from ._case import MOST_EVENTS, Case
 
-_POINTS = 41
+# Steps along a curve. With general durations each costs a solve of its own.
+_STEPS, _DEAR_STEPS = 30, 12
+_SIMULATED_PRECISION = 0.03
+# A curve has settled once it stays within this share of its way to the long run.
+_SETTLED = 0.02
 
 
 def availability_over_time(case: Case) -> list[Block]:
-    system, long_run = case.system, case.shown(case.evaluation.measures, "availability")
+    long_run = case.shown(case.evaluation.measures, "availability")
     if long_run is None:
         return []
-    # Long enough for the queue of repairs to fill and empty a few times.
-    repair = max(group.repair[0].mean / system.pool_of(group).speed for group in system.groups if group.repair)
-    outage = case.evaluation.measures["mean_down_time"] or 0.0
-    end = 4 * max(repair, outage) * (2 + min(max(group.spares for group in system.groups), 20))
-    caption = (
-        "The chance that the system is up at each moment. It starts with new units, and tends to its long-run value."
-    )
-    return [_curve(case, "availability", end, caption, level=("Long run", long_run))]
+    # Closer together at the start, where the curve bends most.
+    times = _settling_time(case) * np.linspace(0, 1, _steps(case) + 1) ** 1.5
+    found = _solved(case, times, lambda: point_curves(case.system, times, None))
+    caption = "The chance that the system is up at each moment, on its way from the start to the long run."
+    return [_chart(case, "availability", times, found, caption, level=("Long run", long_run))]
 
 
 def reliability_over_time(case: Case) -> list[Block]:
-    measures, mission, horizon = case.evaluation.measures, case.system.mission_time, case.system.economics.horizon
-    typical = measures["mean_up_time"] or (None if mission else measures["mttf"])
-    span = horizon or 30 * case.system.year
-    end = (
-        2 * mission
-        if mission
-        else min(3 * typical, span)
-        if typical and case.system.has_long_run
-        else 3 * (typical or 0)
-    )
+    system, measures = case.system, case.evaluation.measures
+    if system.mission_time:
+        end = 2 * system.mission_time
+    else:
+        end = 3 * (measures["mttf"] or measures["mean_up_time"] or 0.0)
+        end = min(end, system.economics.horizon or 30 * system.year) if system.has_long_run else end
     if not end:
         return []
-    return [_curve(case, "reliability", end, "The chance that the system has not yet failed even once.")]
+    times = np.linspace(0, end, _steps(case) + 1)
+    found = _solved(case, times, lambda: reliability_curve(system, times))
+    return [_chart(case, "reliability", times, found, "The chance that the system has not yet failed even once.")]
 
 
-def _curve(case: Case, name: str, end: float, caption: str, level: tuple[str, float] | None = None) -> Lines:
+def _is_dear(case: Case) -> bool:
+    return case.evaluation.method == Method.REGENERATIVE or case.subject.is_long
+
+
+def _steps(case: Case) -> int:
+    return _DEAR_STEPS if _is_dear(case) else _STEPS
+
+
+def _settling_time(case: Case) -> float:
+    system, measures = case.system, case.evaluation.measures
+    repairs = [group.repair[0].mean / system.pool_of(group).speed for group in system.groups if group.repair]
+    outage = max(measures["mean_down_time"] or 0.0, float(np.mean(repairs)))
+    rest = system.operator.work.mean + system.operator.rest.mean if system.operator else 0.0
+    guess = max(3 * outage * (2 + min(max(group.spares for group in system.groups), 20)), 3 * rest)
+    # Looking for the time takes longer than the curve itself, unless the chain is small.
+    if case.evaluation.method not in (Method.BIRTH_DEATH, Method.CHAIN) or len(system.groups) > 2:
+        return guess
+    probes = guess * 2 ** np.arange(-3, 7, 0.5)
+    try:
+        down = point_curves(system, probes, None).values["unavailability"]
+    except NoExactRoute:
+        return guess
+    limit = measures["unavailability"] or 0.0
+    unsettled = np.flatnonzero(np.abs(down - limit) > _SETTLED * limit)
+    return 1.5 * float(probes[min(int(unsettled.max(initial=-1)) + 1, len(probes) - 1)])
+
+
+def _solved(case: Case, times: Array, exact: Callable[[], Finding]) -> Finding:
+    """One curve alone, where `evaluate` would solve for all of them."""
+    if case.settings.method != "simulate":
+        try:
+            return exact()
+        except NoExactRoute:
+            if case.settings.method != "auto":
+                raise
+    from ...measures._simulation import curves
+
+    precision = max(case.settings.precision, _SIMULATED_PRECISION)
+    return curves(case.system, times, None, precision, case.settings.seed, max_events=2 * MOST_EVENTS)
+
+
+def _chart(
+    case: Case, name: str, times: Array, found: Finding, caption: str, level: tuple[str, float] | None = None
+) -> Lines:
     words, mission = case.subject.words, case.system.mission_time
-    times = np.linspace(0, end, _POINTS)
-    result = evaluate(case.system, case.rough_settings, at=tuple(times.tolist()))
-    scale, unit = words.time_scale(end)
-    shares = [None if value is None else 100 * value for value in result.curves[name]]
-    if (error := max(result.curve_errors.get(name) or [0.0])) > 1e-6:
-        caption += f" The curve is good to about ± {words.bare(Kind.SHARE, float(f'{error:.2g}'))}."
-    at_mission = shares[_POINTS // 2] if mission and name == "reliability" else None
+    scale, unit = words.time_scale(times[-1])
+    shares = [float(100 * value) if np.isfinite(value) else None for value in found.values[name]]
+    errors = np.nan_to_num(found.errors.get(name, [0.0]), posinf=0)
+    is_simulated = found.method == Method.SIMULATION
+    if is_simulated:
+        caption += " It is simulated, and the band is its 95% interval."
+    elif errors.max() > 1e-6:
+        caption += f" The points are good to ± {words.bare(Kind.SHARE, float(f'{errors.max():.2g}'))}."
+    at_mission = case.shown(case.evaluation.measures, "reliability") if name == "reliability" else None
     return Lines(
         f"{name.capitalize()} over time",
         caption,
@@ -59,4 +109,5 @@ def _curve(case: Case, name: str, end: float, caption: str, level: tuple[str, fl
         {name.capitalize(): shares},
         marks=[Mark("End of the mission", mission * scale, at_mission)] if mission and at_mission is not None else [],
         level=level,
+        half_widths=(100 * errors).tolist() if is_simulated else (),
     )

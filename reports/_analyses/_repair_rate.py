@@ -16,6 +16,8 @@ from ._variants import with_faster_repair
 
 _POINTS, _ESTIMATED_POINTS = 61, 9
 _MOST_CURVES = 2
+# Times the design's cost. An axis that goes higher flattens the dip.
+_CEILING = 2.2
 _OUTAGE_ITEMS = ("downtime", "shortage", "failures")
 _SPEED_ITEMS = ("repair_rate", "crew_speed")
 
@@ -68,13 +70,14 @@ def _curve(case: Case, x_title: str, x: Sequence[float], chosen: float, systems:
     missed = [not case.meets_goal(result.measures) for result in results]
     return Lines(
         f"{capitalized(label(name))} against repair rate",
-        caption + f" {case.roughness}" * case.is_estimated,
+        caption + case.caveat,
         x_title,
         words.axis_title(name),
         x,
         series,
         marks=[] if height is None else [Mark(case.name, chosen, height)],
         missed=missed if any(missed) else (),
+        ceiling=_CEILING * height if name == "cost" and height and max(known) > _CEILING * height else None,
         log_x=x[-1] > 30 * x[0],
         log_y=name == DOWNTIME and spans_decades(known),
     )

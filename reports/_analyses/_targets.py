@@ -9,13 +9,14 @@ from ...optimize._space import Constraint, Goal
 from .._content import Cell, Table
 from .._document import Block
 from .._results import telling_measures
-from .._wording import DOWNTIME, Kind, capitalized, kind_of, label
+from .._wording import Kind, capitalized, kind_of, label
 from ._case import Case, LeftOut
 
 # Factors on what a limit allows: on the downtime for an availability, on the sum for a budget.
 _TARGET_STEPS = (2, 1, 0.5, 0.1)
 _BUDGET_STEPS = (0.9, 1, 1.1, 1.25)
 _REACHABLE_STEPS = (1.06, 1.25, 2)
+_TIGHTER = "What a tighter target costs"
 
 
 def targets(case: Case) -> list[Block]:
@@ -29,14 +30,14 @@ def targets(case: Case) -> list[Block]:
     names = telling_measures(case.subject, case.evaluation.measures)[:3]
     rows: list[list[Cell]] = []
     for limit in limits:
-        own = limit in goal.require or limit is None
-        result = case.search if own else case.best_of(case.subject.space, _with_limit(goal, varied, limit))
-        target = "None" if limit is None else words.limit(limit.measure, limit.limit)
-        rows.append([target, *_outcome(case, goal, result, names, own)])
+        other = None if limit is None or limit in goal.require else _with_limit(goal, varied, limit)
+        result = case.best_of(case.subject.space, other) if other else case.search
+        target = "no target" if limit is None else words.limit(limit.measure, limit.limit)
+        rows.append([target, *_outcome(case, goal, result, names, own=not other)])
     sense = "at least" if varied.sense == ">=" else "at most"
     change = words.change_heading(goal.measure)
     headings = [f"{capitalized(label(varied.measure))}, {sense}", "Best design", *map(words.heading, names), change]
-    note = "Each row is searched afresh within the study's ranges." + f" {case.roughness}" * case.is_estimated
+    note = "Each row is searched afresh within the study's ranges." + case.caveat
     return [Table(title, headings, rows, note).without_empty_columns()]
 
 
@@ -60,19 +61,24 @@ def _plan(case: Case, goal: Goal, search: Optimization) -> tuple[str, Constraint
             return None
         varied = standing[0][0]
         return "What is within reach", varied, [varied, *_loosened(replace(varied, limit=value), _REACHABLE_STEPS)]
-    for varied, _ in standing:
+    for varied, item in standing:
         if not is_static(varied.measure) and varied.measure not in MONEY:
-            return "What a tighter target costs", varied, list(_loosened(varied, _TARGET_STEPS))
+            limits = _loosened(varied, _TARGET_STEPS) if item.binding else [varied, *_beyond(varied, item.value)]
+            return _TIGHTER, varied, list(limits)
     if standing and goal.measure not in MONEY:
         return "What a larger allowance buys", standing[0][0], list(_loosened(standing[0][0], _BUDGET_STEPS))
-    name = "availability" if case.service == DOWNTIME else case.service
-    if goal.measure not in MONEY or not (value := search.measures[name]):
+    if goal.measure not in MONEY or not (value := search.measures[case.level]):
         return None
-    varied = Constraint(name, ">=", value)
-    return "What a tighter target costs", varied, [None, *_loosened(varied, _TARGET_STEPS[2:])]
+    varied = Constraint(case.level, ">=", value)
+    return _TIGHTER, varied, [None, *_beyond(varied, value)]
 
 
-def _loosened(constraint: Constraint, steps: tuple[float, ...]) -> Iterator[Constraint]:
+def _beyond(constraint: Constraint, reached: float | None) -> Iterator[Constraint]:
+    """Targets that the design misses. One that it already meets would cost nothing."""
+    return _loosened(replace(constraint, limit=reached or constraint.limit), _TARGET_STEPS[2:], digits=1)
+
+
+def _loosened(constraint: Constraint, steps: tuple[float, ...], digits: int = 2) -> Iterator[Constraint]:
     """Round limits, each allowing about `step` times as much. Those that would mean nothing are passed over."""
     is_share = kind_of(constraint.measure) is Kind.SHARE
     for step in steps:
@@ -80,11 +86,11 @@ def _loosened(constraint: Constraint, steps: tuple[float, ...]) -> Iterator[Cons
             yield constraint
             continue
         if constraint.sense == "<=":
-            limit = float(f"{constraint.limit * step:.3g}")
+            limit = float(f"{constraint.limit * step:.{digits + 1}g}")
         elif is_share:
-            limit = round(1 - float(f"{complement(constraint.limit) * step:.2g}"), 15)
+            limit = round(1 - float(f"{complement(constraint.limit) * step:.{digits}g}"), 15)
         else:
-            limit = float(f"{constraint.limit / step:.3g}")
+            limit = float(f"{constraint.limit / step:.{digits + 1}g}")
         if 0 < limit < (1 if is_share else float("inf")):
             yield replace(constraint, limit=limit)
 

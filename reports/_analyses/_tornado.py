@@ -79,8 +79,8 @@ def _chart(case: Case, name: str, swings: list[Swing]) -> Tornado:
         caption += " Inputs that matter less are not shown."
     return Tornado(
         f"What moves the {label(name)} most",
-        caption + f" {case.roughness}" * case.is_estimated,
-        words.change_heading(name) + " (percentage points)" * (kind_of(name) is Kind.SHARE),
+        caption + case.caveat,
+        words.on_axis(f"change in {label(name)}", kind_of(name)).replace("(%)", "(percentage points)"),
         (f"Input {_STEP:.0%} lower", f"Input {_STEP:.0%} higher"),
         swings[:_MOST_BARS],
     )

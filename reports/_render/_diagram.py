@@ -19,7 +19,8 @@ def draw_diagram(chart: Diagram) -> Figure:
     inner = max(width for width, _ in sizes)
     width = max(WIDTH, inner + 2 * _MARGIN)
     height = sum(height + 1.5 * _GAP for _, height in sizes)
-    figure = Figure(figsize=(width, height), layout="none")
+    figure = Figure(figsize=(width, height))
+    figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()
     left, top = (width - inner) / 2, 0.75 * _GAP

@@ -5,7 +5,7 @@ from importlib.resources import files
 from typing import Any
 
 from .._charts import Bars, Chart, DesignMap, Diagram, Lines, Tornado
-from .._content import Table, printable
+from .._content import Table, printable, split_unit
 from .._document import Report
 from ._style import house_style, inline_svg
 
@@ -17,6 +17,7 @@ def render_html(report: Report) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.tests.update(table=lambda block: isinstance(block, Table), chart=lambda block: isinstance(block, Chart))
     environment.filters.update(svg=lambda chart: Markup(_svg(chart)), base64=lambda data: b64encode(data).decode())
+    environment.filters.update(split_unit=split_unit)
     folder = files(__name__.rpartition(".")[0])
     template, style = ((folder / name).read_text(encoding="utf-8") for name in ("report.html", "report.css"))
     return printable(environment.from_string(template).render(report=report, style=Markup(style)))

@@ -1,6 +1,7 @@
 """Lines, bars, the tornado and the map, drawn with matplotlib."""
 
 from collections.abc import Sequence
+from math import floor, log10
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from .._charts import Bars, DesignMap, Lines, Tornado
+from .._charts import MOST_IN_PERCENT, Bars, DesignMap, Lines, Tornado
 from .._content import Amount
-from .._numbers import number
-from ._style import BLUE, INK, MUTED, ORANGE, PALE_BLUE, PALE_GREY, SERIES_COLOURS, WIDTH, fitted
+from .._numbers import FINEST_SHARE, number
+from ._style import BLUE, INK, MUTED, ORANGE, PALE_BLUE, PALE_GREY, SERIES_COLOURS, WIDTH, fitted, square_colours
 
 _TITLE_ROOM, _NAME_ROOM = 80, 38
 
@@ -30,6 +31,9 @@ def draw_lines(chart: Lines) -> Figure:
             label=fitted(name, _NAME_ROOM),
             **(steps if chart.designs else {}),
         )
+    if chart.half_widths:
+        main, spread = np.array(next(iter(chart.series.values())), dtype=float), np.array(chart.half_widths)
+        axes.fill_between(chart.x, np.maximum(main - spread, 0), np.minimum(main + spread, 100), color=PALE_BLUE)
     _shade_misses(axes, chart.x, chart.missed)
     if chart.level:
         axes.axhline(chart.level[1], color=MUTED, linestyle=":", label=fitted(chart.level[0], _NAME_ROOM))
@@ -37,6 +41,8 @@ def draw_lines(chart: Lines) -> Figure:
         axes.plot(mark.x, mark.y, shape, color=colour, markersize=9, markeredgecolor="white", label=mark.name)
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
     axes.margins(x=0.02 if chart.marks else 0)
+    if chart.ceiling:
+        axes.set_ylim(0, chart.ceiling)
     axes.grid()
     _plain_ticks(axes.xaxis, chart.log_x)
     _plain_ticks(axes.yaxis, chart.log_y)
@@ -81,11 +87,10 @@ def draw_map(chart: DesignMap) -> Figure:
     size = min(8.5, 0.9 * 72 * (WIDTH - 0.7) / len(spares) / (0.66 * max(longest, 1)))
     for place, square in chart.squares.items():
         x, y, best = spares.index(place[0]), crews.index(place[1]), place == chart.best
-        fill = BLUE if best else PALE_BLUE if square.feasible else PALE_GREY
+        fill, colour = square_colours(best, square.feasible)
         axes.add_patch(Rectangle((x - 0.48, y - 0.47), 0.96, 0.94, facecolor=fill))
         if place == chart.today:
             axes.add_patch(Rectangle((x - 0.47, y - 0.45), 0.94, 0.9, fill=False, edgecolor=ORANGE, linewidth=1.8))
-        colour = "white" if best else INK if square.feasible else MUTED
         text = "\n".join(filter(None, texts[place]))
         axes.text(x, y, text, ha="center", va="center", color=colour, fontsize=size, linespacing=1.4)
     axes.set(xlim=(-0.5, len(spares) - 0.5), ylim=(-0.5, len(crews) - 0.5))
@@ -112,8 +117,9 @@ def _short(amount: Amount | None) -> str:
     """Narrow enough for a square of the map. Nines are cut off, never rounded up."""
     if amount is None:
         return ""
-    if amount.unit == "%" and amount.value > 0.99999:
-        return ">99.999%"
+    if amount.unit == "%" and amount.value > MOST_IN_PERCENT:
+        nines = -log10(max(1 - amount.value, FINEST_SHARE))
+        return f"{floor(10 * nines + 1e-6) / 10:g}{'+' * (1 - amount.value < FINEST_SHARE)} nines"
     if amount.unit == "%" and len(amount.text) > 8:
         return f"{amount.text[:7]}%" if amount.value > 0.5 else "<0.01%"
     return f"{number(amount.value / 1e6, 4)}M" if 1e7 <= abs(amount.value) < 1e13 else amount.text

@@ -41,6 +41,11 @@ _SETTINGS = {
 }
 
 
+def square_colours(is_best: bool, feasible: bool | None) -> tuple[str, str]:
+    """The fill and the ink of a square on the map."""
+    return (BLUE, "white") if is_best else (PALE_GREY, MUTED) if feasible is False else (PALE_BLUE, INK)
+
+
 @contextmanager
 def house_style() -> Iterator[None]:
     from matplotlib import style

@@ -9,8 +9,8 @@ from .._charts import Bars, Chart, DesignMap, Lines, Tornado
 from .._content import Amount, Cell, Table, printable
 from .._document import Block, Report
 from .._export import new_workbook
-from .._numbers import FINEST_SHARE, decimals_for, is_extreme, share_decimals
-from ._style import BLUE, INK, MUTED, ORANGE, PALE_BLUE, PALE_GREY, RULE, SERIES_COLOURS
+from .._numbers import FINEST_SHARE, decimals_for, is_extreme, number, share_decimals
+from ._style import BLUE, INK, MUTED, ORANGE, RULE, SERIES_COLOURS, square_colours
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -128,6 +128,7 @@ def _write_block(sheet: _Sheet, data: _Sheet, block: Block) -> None:
         if isinstance(block, Lines | Bars | Tornado):
             _write_chart(sheet, data, block)
         elif isinstance(block, DesignMap):
+            data.table(block.table())
             _write_map(sheet, block)
         else:
             sheet.table(block.table())
@@ -135,14 +136,14 @@ def _write_block(sheet: _Sheet, data: _Sheet, block: Block) -> None:
 
 
 def _write_map(sheet: _Sheet, chart: DesignMap) -> None:
-    top = sheet.table(chart.table())
+    top = sheet.table(chart.grid())
     for (spares, crews), square in chart.squares.items():
         best = (spares, crews) == chart.best
-        fill = BLUE if best else PALE_BLUE if square.feasible else PALE_GREY
-        colour = "white" if best else INK if square.feasible else MUTED
+        fill, colour = square_colours(best, square.feasible)
         row, column = top + 1 + chart.spares.index(spares), 1 + chart.crews.index(crews)
         sheet.put(row, column, square.value, bg_color=fill, font_color=colour, bold=best)
-    sheet.note(f"Dark blue: {chart.best_name.lower()}. Pale blue: meets the goal. Grey: misses it.")
+    misses = " Grey: misses the goal." * any(square.feasible is False for square in chart.squares.values())
+    sheet.note(f"Dark blue: {chart.best_name.lower()}.{misses} The sheet {_DATA_SHEET} has each square in full.")
 
 
 def _write_chart(sheet: _Sheet, data: _Sheet, chart: Lines | Bars | Tornado) -> None:
@@ -153,9 +154,10 @@ def _write_chart(sheet: _Sheet, data: _Sheet, chart: Lines | Bars | Tornado) -> 
     count = len(chart.series) if is_lines else len(table.headings) - 1
     for index in range(count):
         colour = {"color": SERIES_COLOURS[1 - index if isinstance(chart, Tornado) else index]}
-        categories, values = ([_DATA_SHEET, top + 1, at, top + len(table.rows), at] for at in (0, index + 1))
         look = {"line": colour} if is_lines else {"fill": colour, "gap": 50}
-        native.add_series({"name": [_DATA_SHEET, top, index + 1], "categories": categories, "values": values, **look})
+        native.add_series(_series(top, len(table.rows), index + 1) | look)
+    if is_lines:
+        count += _add_landmarks(native, data, chart)
     _title_axes(native, chart)
     native.set_legend({"position": "bottom", "none": count == 1})
     native.set_size({"width": 900, "height": 20 * _CHART_ROWS - 10})
@@ -163,6 +165,28 @@ def _write_chart(sheet: _Sheet, data: _Sheet, chart: Lines | Bars | Tornado) -> 
     sheet.paragraph(chart.title, bold=True)
     sheet.cells.insert_chart(sheet.row, 0, native, {"description": chart.title})
     sheet.row += _CHART_ROWS
+
+
+def _add_landmarks(native: Any, data: _Sheet, chart: Lines) -> int:
+    """Draws the marks and the level, and returns how many series that takes."""
+    drawn: list[tuple[str, list[tuple[float, float]], dict[str, Any]]] = []
+    for (name, x, y), shape, colour in zip(chart.marks, ("circle", "diamond"), (INK, ORANGE), strict=False):
+        marker = {"type": shape, "size": 9, "fill": {"color": colour}, "border": {"none": True}}
+        drawn.append((name, [(x, y)], {"marker": marker, "line": {"none": True}}))
+    if chart.level:
+        ends = [(x, chart.level[1]) for x in (chart.x[0], chart.x[-1])]
+        drawn.append((chart.level[0], ends, {"line": {"color": MUTED, "dash_type": "round_dot"}}))
+    for name, points, look in drawn:
+        rows = [[Amount(value, number(value)) for value in point] for point in points]
+        top = data.table(Table(f"{chart.title}: {name}", [chart.x_title, name], rows))
+        native.add_series(_series(top, len(rows), 1) | look)
+    return len(drawn)
+
+
+def _series(top: int, length: int, column: int) -> dict[str, Any]:
+    """A column of a table on the data sheet, against its first column."""
+    categories, values = ([_DATA_SHEET, top + 1, at, top + length, at] for at in (0, column))
+    return {"name": [_DATA_SHEET, top, column], "categories": categories, "values": values}
 
 
 def _title_axes(native: Any, chart: Chart) -> None:

@@ -5,6 +5,7 @@ from math import exp
 
 import pytest
 from pytest import approx
+from sparewise.reports._export import stock_list
 from sparewise.reports._report import build_report
 from sparewise.scenarios import load_study
 
@@ -40,7 +41,7 @@ def test_the_money_against_today(report, by_hand, block):
     assert report.summary[0] == "Recommended: 3 spares, 1 crew."
     assert figures(report) == approx(
         {
-            "Investment beyond today's": 280000,
+            "Added investment": 280000,
             "Saving": saving,
             "Net present value": saving * new["annuity"] - 280000,
             "Payback": 280000 / saving,
@@ -78,6 +79,20 @@ def test_stock_that_is_given_up_is_pointed_out(pumps):
     assert "Payback" not in figures(report)
 
 
+def test_units_of_another_make_replace_todays(pumps):
+    options = {"old": {"life": 300, "unit_price": 90000}, "new": {"unit_price": 140000}}
+    today = {"groups.pump.option": "old", "groups.pump.spares": 1, "crews.shop.count": 1}
+    study = load_study(pumps({"options": options}, baseline=today))
+    assert "credit for 450,000 USD" in " ".join(build_report(study).summary)
+    assert stock_list(study, study.optimize())["spares_to_buy"][0] == 3
+
+
+def test_revenue_alone_gives_a_saving():
+    unit = {"life": 90, "repair": 10}
+    study = {"groups": {"unit": unit}, "economics": {"revenue": 1}, "baseline": {"groups.unit.repair": 30}}
+    assert figures(build_report(load_study(study)))["Saving"] == approx(8760 * (0.9 - 0.75))
+
+
 def test_one_step_either_way(report, by_hand, block):
     steps = {
         "One more spare": by_hand(4, 1),
@@ -100,9 +115,18 @@ def test_the_map(report, by_hand, block):
         assert square.feasible == (by_hand(*design)["hours"] <= 8.76)
 
 
-def test_other_targets(report, by_hand, best, block):
+def test_tighter_targets_start_from_what_the_design_reaches(report, by_hand, best, block):
     rows = block(report, "What a tighter").rows
-    assert [str(row[0]) for row in rows] == ["99.8%", "99.9%", "99.95%", "99.99%"]
+    assert [str(row[0]) for row in rows] == ["99.9%", "99.97%", "99.994%"]
+    for row in rows[1:]:
+        cost = by_hand(*best(8760 * (1 - row[0].value)))["cost"]
+        assert values([row[2], row[-1]]) == approx([cost, cost - by_hand(3, 1)["cost"]])
+
+
+def test_a_binding_target_is_moved_both_ways(pumps, by_hand, best, block):
+    report = build_report(load_study(pumps(goal={"minimize": "cost", "require": ["availability >= 99.99%"]})))
+    rows = block(report, "What a tighter").rows
+    assert [str(row[0]) for row in rows] == ["99.98%", "99.99%", "99.995%", "99.999%"]
     for row in rows:
         assert row[2].value == approx(by_hand(*best(8760 * (1 - row[0].value)))["cost"])
 
@@ -111,12 +135,12 @@ def test_the_best_number_of_crews_changes_at_the_flip(report, best, block):
     rows = block(report, "Where spares against").rows
     for row, price, now in zip(rows, ("price", "price", "wage", "wage"), (140000, 140000, 95000, 95000), strict=True):
         step = 1.0001 if "rises" in row[0] else 0.9999
-        if row[-1] == "no flip":
+        if row[-1] == "no flip in crews":
             assert best(**{price: now * (20 if step > 1 else 0.05)})[1] == 1
         else:
             assert best(**{price: row[2].value / step})[1] == 1
             assert best(**{price: row[2].value * step})[1] > 1
-    assert rows[3][-1] != "no flip"
+    assert rows[3][-1] != "no flip in crews"
 
 
 def test_under_a_budget_the_flip_is_where_another_crew_can_be_afforded(block):
@@ -146,6 +170,19 @@ def test_no_design_beats_a_point_of_the_frontier(report, by_hand, block):
     assert len(chart.x) > 2
     for cost, hours in zip(chart.x, chart.series["Best designs"], strict=True):
         assert hours == approx(min(item["hours"] for item in designs if item["cost"] <= cost + 1e-3))
+
+
+def test_a_simulated_curve_has_a_band_around_the_true_one(block):
+    study = load_study({"groups": {"unit": {"life": 90, "repair": 10}}})
+    chart = block(build_report(study, method="simulate", precision=0.05), "Availability over")
+    points = zip(chart.x, chart.series["Availability"], chart.half_widths, strict=True)
+    assert all(abs(value - 90 - 10 * exp(-time / 9)) <= 2 * error < 3 for time, value, error in points)
+
+
+def test_the_availability_curve_goes_on_until_it_settles(block):
+    unit = {"spares": 30, "life": {"rate": 1.2}, "repair": 1, "crew": {"count": 1}}
+    chart = block(build_report(load_study({"groups": {"unit": unit}})), "Availability over")
+    assert chart.series["Availability"][-1] == approx(100 / 1.2, abs=0.4)
 
 
 def test_the_curves_of_one_unit(block):

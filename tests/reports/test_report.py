@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from base64 import b64decode
 from html.parser import HTMLParser
 
@@ -10,11 +11,13 @@ import pytest
 from sparewise.measures import InputError
 from sparewise.reports import write_report
 from sparewise.reports._analyses import _effort
+from sparewise.reports._analyses._case import settle
+from sparewise.reports._analyses._margins import margins
 from sparewise.reports._content import Amount, Table
 from sparewise.reports._report import build_report, render_html, render_workbook
 from sparewise.scenarios import load_study
 
-AWKWARD = ["<script>x</script>", "=1+1", "{=1+1}", "$x^$", "冷却水泵", "007"]
+AWKWARD = ["<script>x</script>", "=1+1", "{=1+1}", "$x^$", "[bold]", "冷却水泵", "007"]
 
 
 class Page(HTMLParser):
@@ -130,13 +133,37 @@ def test_a_simulated_report_gives_its_errors(block):
     _, value, error = block(report, "Key measures").rows[0]
     assert abs(value.value - 0.9) < 2 * error.value
     assert "simulations" in block(report, "One step").note
+    assert "estimates: the downtime is good to ±" in report.summary[-1]
+
+
+def test_a_variant_that_must_be_simulated_says_so_beside_an_exact_design():
+    unit = {"spares": 1, "life": 10, "repair": {"dist": "lognormal", "mean": 5, "cv": 0.5}, "crew": {"count": 1}}
+    case = settle(load_study({"groups": {"unit": unit}}), None, None, {"method": "auto", "precision": 0.05, "seed": 0})
+    (table,) = margins(case)
+    assert [row[0] for row in table.rows if row[table.headings.index("Error")]] == ["One more crew"]
+    assert "simulations" in table.note
+
+
+def test_a_simulated_saving_has_an_error_even_with_no_horizon():
+    unit = {"life": 90, "repair": 10, "unit_price": 5}
+    study = {"groups": {"unit": unit}, "economics": {"downtime_cost": 1}, "baseline": {"groups.unit.repair": 30}}
+    report = build_report(load_study(study), method="simulate", precision=0.05)
+    said = " ".join(item for item in report.sections[0].blocks if isinstance(item, str))
+    error = float(re.search(r"good to about ± ([\d.]+) a year", said)[1])
+    assert abs(dict(report.highlights)["Saving"].value - 8760 * 0.15) < 2 * error < 300
+
+
+def test_a_part_in_parallel_is_not_blamed_for_downtime(block):
+    groups = {name: {"life": 9, "repair": 1} for name in "ab"}
+    report = build_report(load_study({"groups": groups, "structure": "parallel"}))
+    assert block(report, "Parts that are short") and not block(report, "Parts that cause")
 
 
 def test_analyses_that_run_out_of_time_are_named(pumps, block, monkeypatch):
     monkeypatch.setattr(_effort, "ALLOWANCE", 0)
     report = build_report(load_study(pumps(baseline={"groups.pump.spares": 1})))
     assert block(report, "Side by side") and not block(report, "Spares against crews")
-    assert ["The spares-by-crews map", "it would take too long for this study."] in block(report, "Left out").rows
+    assert ("The spares-by-crews map", "it would take too long for this study") in block(report, "Left out").rows
 
 
 def test_the_ending_picks_the_format(tmp_path):

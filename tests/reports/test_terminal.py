@@ -3,16 +3,19 @@ import subprocess
 import sys
 from dataclasses import replace
 
+from rich.cells import cell_len
 from rich.console import Console
 from sparewise.optimize._result import Candidate
+from sparewise.reports._console import show
+from sparewise.reports._content import Amount, Table
 from sparewise.reports._terminal import show_evaluation, show_optimization, show_table
 from sparewise.scenarios import load_study
 
 
-def shown(show, study, result):
+def shown(display, study, result):
     """The output on one line, once it is seen to fit 80 columns."""
     output = io.StringIO()
-    show(study, result, Console(file=output, width=80))
+    display(study, result, Console(file=output, width=80))
     text = output.getvalue()
     assert all(len(line) <= 80 and line == line.rstrip() for line in text.splitlines())
     assert "…" not in text and "\x1b" not in text
@@ -48,6 +51,7 @@ def test_an_infeasible_goal_says_how_near_the_best_comes(pumps, by_hand):
     text = optimized(pumps({"spares": {"min": 0, "max": 1}}))
     assert "No design meets the goal" in text
     assert "1 spare, 3 crews" in text
+    assert "ranges allow no more spares and crews" in text
     assert f"at least 99.9%; it reaches {100 - by_hand(1, 3)['hours'] / 87.6:.2f}%" in text
 
 
@@ -73,11 +77,43 @@ def test_curves_and_distributions():
         assert words in text
 
 
+def test_numbers_never_wrap_and_no_column_is_lost():
+    cells = [Amount(index, f"{index},000,000 ± 1") for index in range(8)]
+    table = Table("", ["Name", *(f"Heading {index} (h)" for index in range(8))], [["冷却 " * 20, *cells]])
+    output = io.StringIO()
+    show([table], Console(file=output, width=60))
+    assert all(cell.text in output.getvalue() for cell in cells)
+    assert max(map(cell_len, output.getvalue().splitlines())) <= 60
+
+
+def test_a_frontier_of_a_long_list_gives_totals_and_its_notes(parts_list):
+    study = load_study(parts_list())
+    frame = study.frontier()
+    frame.attrs["notes"] = ["Some designs may be missing."]
+    text = shown(show_table, study, frame)
+    assert "Total spares" in text and "P-1" not in text and "Note: Some designs may be missing." in text
+
+
+def test_intervals_and_bands_stand_beside_their_estimates(tmp_path):
+    (tmp_path / "lives.csv").write_text("life\n" + "\n".join(map(str, range(1, 18))))
+    life = {"data": str(tmp_path / "lives.csv"), "dist": "exponential"}
+    study = load_study({"groups": {"unit": {"life": life, "repair": 1}}})
+    text = shown(show_evaluation, study, study.evaluate(at=[1000], confidence=0.95, interval="delta"))
+    # 9 / (9 + 1), give or take 1.96 * 0.09 / sqrt(17).
+    assert "Availability 90% 85.7% to 94.28%" in text and "90% (85.7% to 94.28%)" in text
+
+
+def test_notes_about_gaps_in_json_are_not_shown():
+    study = load_study({"groups": {"unit": {"life": 9, "repair": 1, "unit_price": 1}}})
+    text = shown(show_evaluation, study, study.evaluate())
+    assert "null" not in text and "no economics.horizon" in text
+
+
 def test_names_are_not_markup():
-    names = ["[red]x[/red]", ":smile:", "a" * 150]
+    names = ["[red]x[/red]", "[bold]", ":smile:", "=1+1", "a" * 150]
     study = load_study({"title": "[/b]", "groups": {name: {"life": 9, "repair": 1} for name in names}})
     text = shown(show_evaluation, study, study.evaluate())
-    assert all(name in text for name in ("[/b]", *names[:2]))
+    assert all(name in text for name in ("[/b]", *names[:4]))
 
 
 def test_a_sweep_shows_each_design(pumps, by_hand):
@@ -90,6 +126,7 @@ def test_a_sweep_shows_each_design(pumps, by_hand):
 def test_showing_a_small_result_loads_nothing_heavy(pumps):
     script = f"""
 import sys
+from rich.cells import cell_len
 from rich.console import Console
 from sparewise.reports._terminal import show_optimization
 from sparewise.scenarios import load_study

@@ -65,6 +65,7 @@ def test_a_near_miss_does_not_look_like_the_limit():
 
 
 def test_a_simulation_that_saw_no_failure_gives_bounds():
-    measures, errors = {"availability": 1.0, "unavailability": 0.0}, {"availability": 1e-3, "unavailability": 1e-3}
+    measures = {"availability": 1 - 5e-4, "unavailability": 5e-4}
+    errors = dict.fromkeys(measures, 5e-4)
     said = [estimate(Wording("", "hour"), measures, errors, name) for name in ("availability", DOWNTIME)]
     assert said == ["over 99.9%", "under 8.76 h a year"]
