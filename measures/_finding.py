@@ -14,6 +14,7 @@ class Method(StrEnum):
     COMPOSITION = "composition"
     CHAIN = "markov-chain"
     REGENERATIVE = "markov-regenerative"
+    PRODUCT_FORM = "product-form"
     APPROXIMATION = "shared-shop-approximation"
     SIMULATION = "simulation"
 
