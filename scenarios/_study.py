@@ -13,6 +13,7 @@ from ..measures._errors import InputError, Mistake
 from ..measures._evaluate import Settings, evaluate
 from ..measures._parallel import using_scheduler
 from ..measures._result import Evaluation
+from ..measures._routes import MethodName
 from ..optimize._result import Optimization
 from ..optimize._space import DesignSpace, Goal
 from . import _options
@@ -29,7 +30,6 @@ from ._units import quoted
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Method = Literal["auto", "exact", "approximate", "simulate"]
 Values = Mapping[str, Any]
 
 
@@ -67,7 +67,7 @@ class Study:
         *,
         at: Time | Sequence[Time] = (),
         window: Time | None = None,
-        method: Method = "auto",
+        method: MethodName = "auto",
         precision: float = Settings.precision,
         confidence: float | None = None,
         interval: Literal["bootstrap", "delta", "bayes"] | None = None,
@@ -94,7 +94,7 @@ class Study:
         self,
         *,
         time_limit: float | None = None,
-        method: Method = "auto",
+        method: MethodName = "auto",
         precision: float = Settings.precision,
         confidence: float | None = None,
         journal: str | os.PathLike[str] | None = None,
@@ -121,7 +121,7 @@ class Study:
     def sweep(
         self,
         *,
-        method: Method = "auto",
+        method: MethodName = "auto",
         precision: float = Settings.precision,
         seed: int | None = None,
         set: Values | None = None,
@@ -136,7 +136,7 @@ class Study:
     def frontier(
         self,
         *,
-        method: Method = "auto",
+        method: MethodName = "auto",
         precision: float = Settings.precision,
         seed: int | None = None,
         set: Values | None = None,
@@ -150,7 +150,7 @@ class Study:
 
     @contextmanager
     def _working(
-        self, method: Method, precision: float, seed: int | None, values: Values | None, scheduler: str | None
+        self, method: MethodName, precision: float, seed: int | None, values: Values | None, scheduler: str | None
     ) -> Iterator[tuple[Compiled, Settings]]:
         study = self if values is None else with_values(self, values)
         with placing(study):

@@ -11,7 +11,32 @@ from ._table import Cell, Column, Table, as_text, quoted
 _ORDERS = ("day-first", "month-first", "year-first")
 DATE_FORMS = (*_ORDERS, "serial")
 
-_NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)(?!\d)\.?(?:[ T,_]+(.*))?")
+# A date in figures, wherever it stands among a weekday, a time of day and a zone.
+_NUMERIC = re.compile(r"(?<![\d:./-])(\d{4}|\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)(?![\d:/])\.?(?:T(?=\d))?")
+_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?", re.IGNORECASE)
+_FILLERS = re.compile(r"\b(at|um|uhr|de|del|à|om|alle|hrs?)\b\.?", re.IGNORECASE)
+_LONGEST = 60
+_YEARS = range(1900, 2120)
+# English first; then German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTHS = (
+    "january januar jänner janvier janv enero ene gennaio gen janeiro januari",
+    "february februar février févr fév febrero febbraio fevereiro fev februari",
+    "march märz mär mrz mars marzo março maart mrt",
+    "april avril avr abril abr aprile",
+    "may mai mayo maggio mag maio mei",
+    "june juni juin junio giugno giu junho",
+    "july juli juillet juil julio luglio lug julho",
+    "august août agosto ago augustus",
+    "september septembre septiembre settembre set setembro",
+    "october oktober okt octobre octubre ottobre ott outubro out",
+    "november novembre noviembre novembro",
+    "december dezember dez décembre déc diciembre dic dicembre dezembro",
+)
+_IN_ENGLISH = {word: words.split()[0] for words in _MONTHS for word in words.split()}
+# Hours east. Some names serve several zones, but only the differences within one log matter.
+_ZONES = {"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3}
+_ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "JST": 9}
+_ZONES |= {"AEST": 10, "AEDT": 11}
 _FIELDS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 _SERIAL_ORIGIN = datetime(1899, 12, 30)
 # Spreadsheets' day numbers for 1954 to 2119.
@@ -27,8 +52,15 @@ class Dates:
 
     def __init__(self, table: Table, columns: Iterable[Column], order: str | None) -> None:
         self._table = table
-        self._readings = {column: [_readings(cell) for cell in table.cells(column)] for column in columns}
+        self._year_first = order == "year-first"
+        self._readings = {
+            column: [_readings(cell, self._year_first) for cell in table.cells(column)] for column in columns
+        }
         self._order = order if order and order in _ORDERS else self._only_order()
+        fitting = (all(name in found for found in self._all_readings() if found) for name in _ORDERS[:2])
+        self._is_settled = order in _ORDERS or not all(fitting)
+        if order is None:
+            self._check_half_converted()
 
     def moments(self, column: Column, clock: Column | None = None, words: Iterable[str] = ()) -> list[datetime | None]:
         """None for a cell that is empty or holds one of `words`. `clock` is a column with the time of day."""
@@ -47,9 +79,28 @@ class Dates:
 
     def moment(self, cell: Cell) -> datetime | None:
         """A date from outside the table. It is read in the table's order only if the table has shown one."""
-        readings = _readings(cell)
-        shown = any(_differ(found) or 0 < len(found) < 3 for column in self._readings.values() for found in column)
-        return readings.get(self._order) if shown or _differ(readings) else next(iter(readings.values()), None)
+        readings = _readings(cell, self._year_first)
+        if not _differ(readings):
+            return next(iter(readings.values()), None)
+        return readings.get(self._order) if self._is_settled else None
+
+    def _all_readings(self) -> list[Readings]:
+        return [found for column in self._readings.values() for found in column]
+
+    def _check_half_converted(self) -> None:
+        """A spreadsheet set to the other order swaps day and month where it can, and leaves the rest as text."""
+        cells = [cell for column in self._readings for cell in self._table.cells(column)]
+        days = [(cell.day, cell.month) for cell in cells if isinstance(cell, date)]
+        texts = [
+            found for cell, found in zip(cells, self._all_readings(), strict=True) if found and isinstance(cell, str)
+        ]
+        may_be_swapped = all(day <= 12 for day, _ in days) and any(day != month for day, month in days)
+        if may_be_swapped and texts and not any({"day-first", "month-first"} <= found.keys() for found in texts):
+            raise self._table.refusal(
+                "the spreadsheet holds the days up to the 12th as dates and the later ones as text, so it may have "
+                "swapped their day and month; enter them again as in 2024-03-31, or if they are right, "
+                f"set the option `dates` to {self._order}"
+            )
 
     def _only_order(self) -> str:
         cells = [
@@ -84,34 +135,55 @@ def _differ(readings: Readings) -> bool:
     return len(set(readings.values())) > 1
 
 
-def _readings(cell: Cell) -> Readings:
-    if isinstance(cell, str) and (found := _NUMERIC.fullmatch(cell)) and len(found[1]) != 4:
+def _readings(cell: Cell, year_first: bool) -> Readings:
+    cell = _tidied(cell) if isinstance(cell, str) else cell
+    if isinstance(cell, str) and (found := _date_in_figures(cell)):
         fields = (found[1], found[3], found[4])
-        # Only dashes and slashes are used with a short year in front, as in 24-03-31.
-        orders = _ORDERS if len(found[4]) == 2 == len(found[1]) and found[2] == "-" else _ORDERS[:2]
-        moments = {order: _from_fields(*(fields[i] for i in _FIELDS[order]), found[5]) for order in orders}
-        return {order: moment for order, moment in moments.items() if moment}
-    moment = _plain_moment(cell)
-    return dict.fromkeys(_ORDERS, moment) if moment else {}
+        clock = _WEEKDAY.sub("", f"{cell[: found.start()]} {cell[found.end() :]}").strip(" ,_-@()")
+        if len(found[1]) == 4:
+            moments = dict.fromkeys(_ORDERS, _from_fields(*fields, clock))
+        else:
+            # Unasked, a short year is looked for in front only between dashes, as in 24-03-31.
+            orders = _ORDERS if len(found[4]) <= 2 and (year_first or found[2] == "-") else _ORDERS[:2]
+            moments = {order: _from_fields(*(fields[i] for i in _FIELDS[order]), clock) for order in orders}
+    else:
+        moments = dict.fromkeys(_ORDERS, _plain_moment(cell))
+    return {order: moment for order, moment in moments.items() if moment and moment.year in _YEARS}
+
+
+def _tidied(text: str) -> str:
+    if len(text) > _LONGEST:
+        return ""
+    text = re.sub(r"(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]", r"\1-\2-\3 ", text)
+    text = re.sub(r"[^\W\d_]+", lambda word: _IN_ENGLISH.get(word[0].lower(), word[0]), _FILLERS.sub(" ", text))
+    # dateutil would take GMT+1 for an hour west.
+    return " ".join(re.sub(r"(?:GMT|UTC) ?(?=[-+]\d)", "", text).split())
+
+
+def _date_in_figures(text: str) -> re.Match[str] | None:
+    return None if _names_month(text) else _NUMERIC.search(text)
+
+
+def _names_month(text: str) -> bool:
+    return any(words[:3] in text.lower() for words in _MONTHS)
 
 
 def _plain_moment(cell: Cell) -> datetime | None:
     """A date in a form that has one meaning."""
     if isinstance(cell, date):
         return _to_the_second(cell if isinstance(cell, datetime) else datetime.combine(cell, time()))
-    if isinstance(cell, str) and (found := _NUMERIC.fullmatch(cell)):
-        return _from_fields(found[1], found[3], found[4], found[5])
     if serial := _serial(cell):
         return _to_the_second(_SERIAL_ORIGIN + timedelta(days=serial))
     cell = as_text(cell) if isinstance(cell, float) else cell
-    if isinstance(cell, str) and re.search(r"^(?:19|20)\d{6}|[^\W\d]{3}", cell) and len(cell) < 60:
+    if isinstance(cell, str) and (re.match(r"(19|20)\d{6}", cell) or _names_month(cell)):
+        cell = re.sub(r"(?<=\d{4} )(\d\d?)[.h](\d\d)\b", r"\1:\2", cell)
         # A part that the text leaves out would be taken from the default, and so differ between the two.
         first, second = _parsed(cell, datetime(2000, 1, 1)), _parsed(cell, datetime(2004, 3, 3))
         return first if first == second else None
     return None
 
 
-def _from_fields(year: str, month: str, day: str, clock: str | None) -> datetime | None:
+def _from_fields(year: str, month: str, day: str, clock: str) -> datetime | None:
     if len(year) not in (2, 4):
         return None
     full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
@@ -130,7 +202,7 @@ def _at_time(day: datetime, clock: Cell) -> datetime | None:
         return _to_the_second(midnight + timedelta(days=clock)) if 0 <= clock <= 1 else None
     if not isinstance(clock, str):
         return None
-    text = _CLOCK.sub(r"\1:\2", clock) if ":" not in clock else clock
+    text = _tidied(clock if ":" in clock else _CLOCK.sub(r"\1:\2", clock))
     if re.fullmatch("24:00(:00)?", text) and day.year < 9999:
         return midnight + timedelta(days=1)
     try:
@@ -145,18 +217,18 @@ def _parsed(text: str, default: datetime) -> datetime | None:
 
     def zone(name: str | None, offset: int | None) -> object:
         if name and offset is None:
-            raise ValueError("a time zone's name does not give its offset")
+            offset = 3600 * _ZONES[name]
         return None if offset is None else tz.tzoffset(name, offset)
 
     try:
         with warnings.catch_warnings(action="ignore"):
             moment = parser.parse(text, default=default, dayfirst=not text[:4].isdecimal(), tzinfos=zone)  # type: ignore[arg-type]
         moment.astimezone(UTC) if moment.tzinfo else None
-    except (ValueError, OverflowError):
+    except (ValueError, OverflowError, KeyError):
         return None
     return moment
 
 
 def _to_the_second(moment: datetime) -> datetime:
     """A spreadsheet's day fraction is good to about a microsecond."""
-    return (min(moment, datetime(9999, 1, 1)) + timedelta(seconds=0.5)).replace(microsecond=0)
+    return (min(moment, datetime(9999, 1, 1, tzinfo=moment.tzinfo)) + timedelta(seconds=0.5)).replace(microsecond=0)

@@ -96,7 +96,7 @@ def _write_example(name: str, output: Path, as_json: bool) -> None:
     if as_json:
         print_json({"files": [str(path) for path in files]})
     else:
-        command = "optimize" if b"\ngoal:" in text else "evaluate"
+        command = "optimize" if b"\ngoal:" in text else "sweep" if b"choose:" in text else "evaluate"
         print(f"Wrote {', '.join(map(str, files))}. Next: sparewise {command} {shlex.quote(str(study))}")
 
 

@@ -1,0 +1,78 @@
+"""The reference pages and the JSON Schema keep in step with the code."""
+
+from pathlib import Path
+
+import jsonschema
+import pytest
+from ruamel.yaml import YAML
+from sparewise.scenarios import load_study
+from sparewise.scenarios._examples import example_files, example_titles
+from sparewise.scenarios._format import _fields, _limits
+from sparewise.scenarios._format._durations import LAW, data_keys
+from sparewise.scenarios._format._goal import GOAL
+from sparewise.scenarios._format._rows import parts_record
+from sparewise.scenarios._parts import HEADERS
+from sparewise.scenarios._schema import json_schema
+from sparewise.scenarios._tables import _reading
+
+DOCS = Path(__file__).parents[2] / "docs"
+_NAMES = ("STUDY", "GROUP", "SWITCH", "POOL", "DEMAND", "OPERATOR", "ECONOMICS")
+RECORDS = {name: getattr(_fields, name) for name in _NAMES}
+RECORDS |= {"LAW": LAW, "GOAL": GOAL, "PARTS": parts_record()}
+
+
+def page(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def table_of(record):
+    lines = ["| key | value | default | meaning |", "|---|---|---|---|"]
+    for field in record.fields:
+        default = "required" if field.required else field.default
+        lines.append(f"| `{field.key}` | {field.type.label} | {default} | {field.description} |")
+    return "\n".join(lines) + "\n\n"
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_the_reference_has_each_table_of_keys(name):
+    assert table_of(RECORDS[name]) in page("format.md"), f"docs/format.md should hold\n{table_of(RECORDS[name])}"
+
+
+def test_the_reference_names_every_key_of_a_fitted_duration():
+    assert [key for key in data_keys() if f"`{key}`" not in page("format.md")] == []
+
+
+def test_the_reference_names_every_measure_and_curve():
+    result = load_study({"groups": {"G": {"life": 9, "repair": 1}}, "crews": {"C": {}}}).evaluate(at=1, window=1)
+    assert [name for name in [*result.measures, *result.curves] if f"`{name}`" not in page("format.md")] == []
+
+
+def test_the_guide_names_every_header():
+    headers = [name for key, others in HEADERS.items() for name in [key, *filter(None, others.split(", "))]]
+    assert [name for name in headers if f"`{name}`" not in page("parts-lists.md")] == []
+
+
+@pytest.mark.parametrize("module", [_limits, _reading])
+def test_every_limit_is_stated(module):
+    text = page("limits.md")
+    for name, limit in vars(module).items():
+        if name.startswith("MAX_"):
+            assert (f"| {limit // 10**6} MB |" if name.endswith("BYTES") else f"| {limit:,} |") in text, name
+
+
+@pytest.fixture(scope="module")
+def validator():
+    jsonschema.Draft202012Validator.check_schema(json_schema())
+    return jsonschema.Draft202012Validator(json_schema())
+
+
+@pytest.mark.parametrize("name", example_titles())
+def test_the_schema_accepts_an_example(validator, name):
+    study = YAML(typ="safe").load(example_files(name)[f"{name}.yaml"])
+    assert [error.message for error in validator.iter_errors(study)] == []
+
+
+@pytest.mark.parametrize("keys", [{"sparse": 1}, {"spares": -1}, {"standby": "tepid"}, {"spares": {"min": 1}}])
+def test_the_schema_refuses_a_slip(validator, keys):
+    assert validator.is_valid({"groups": {"a": {"life": 9, "repair": 1}}})
+    assert not validator.is_valid({"groups": {"a": {"life": 9, "repair": 1, **keys}}})
