@@ -5,6 +5,8 @@ import time
 from dataclasses import dataclass
 from typing import Self
 
+_SECONDS_ASIDE = 5.0
+
 
 @dataclass(frozen=True)
 class Deadline:
@@ -31,6 +33,10 @@ class Deadline:
     def share(self, fraction: float) -> Self:
         """The deadline for a step that may use this part of the remaining time."""
         return self.after(fraction * self.remaining)
+
+    def aside(self) -> Self:
+        """The deadline for a question on the side, such as which limits bind."""
+        return self.after(min(self.remaining, _SECONDS_ASIDE))
 
 
 NEVER = Deadline()

@@ -6,23 +6,23 @@ import numpy as np
 
 from ..measures import _progress
 from ..measures._tallies import Array
-from ._bounds import unsolved_bounds
+from ._bounds import unsolved_ranges
 from ._deadline import OUT_OF_TIME, Deadline
 from ._evaluator import Evaluator
-from ._goal import closes_gap, is_static, loss, shortfall
+from ._goal import best_case, closes_gap, is_static, least_shortfall, loss, shortfall
 from ._layout import alike, spoken_count
-from ._line import tune_one
-from ._monotone import bound_over_rates
 from ._outcome import ALTERNATIVES, Outcome, with_bound
-from ._polish import tune_several
 from ._ranking import TIE, leaders, outcome_of
+from ._rates._line import tune_one
+from ._rates._monotone import bound_over_rates
+from ._rates._polish import tune_several
 from ._space import Goal
 from ._table import State, Table
 
-# Designs over a static limit that are solved all the same, to tell whether that limit holds the objective back.
-_NEAR_MISSES = 16
-# Designs in a batch, with no, one and more continuous decisions.
-_BATCH_SIZES = (200_000, 2_000, 200)
+# Designs that must miss a limit and are solved all the same: to tell whether it binds, or to find the nearest.
+_NEAR_MISSES, _NEAREST = 16, 256
+# Designs in the first batch and in the largest, with no, one and more continuous decisions.
+_FIRST_BATCHES, _LARGEST_BATCHES = (4_000, 64, 16), (200_000, 2_000, 200)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ class Enumeration:
     def __init__(self, evaluator: Evaluator, goal: Goal, designs: Array, *, tune: bool = True) -> None:
         self.tuned = evaluator.layout.continuous & tune
         self.evaluator, self.goal, self.designs, self.layout = evaluator, goal, designs, evaluator.layout
-        self.least, self.possible = unsolved_bounds(evaluator, goal, designs)
+        self.ranges = unsolved_ranges(evaluator, goal, designs)
+        self.least, self.possible = best_case(goal, *self.ranges)
         self.state = np.full(len(designs), State.PENDING, dtype=np.int8)
         self.tables = [Table.blank(designs[:0], evaluator.names)]
         self.leaders = self.tables[0]
@@ -64,12 +65,15 @@ class Enumeration:
                 done += len(rows)
                 advance(done / end)
             if not deadline.passed or not done:
-                self._visit(self._near_misses(), deadline if done else Deadline())
+                misses = self._near_misses()
+                self._visit(misses[: not done], Deadline())
+                self._visit(misses[not done :], deadline.aside())
         return self._tour(deadline)
 
     def _chunk_size(self, done: int) -> int:
         if self.evaluator.is_vectorized:
-            return _BATCH_SIZES[min(int(self.tuned.sum()), 2)]
+            rates = min(int(self.tuned.sum()), 2)
+            return min(max(_FIRST_BATCHES[rates], 8 * done), _LARGEST_BATCHES[rates])
         return 1 if not done else min(done + 3, 16 if self.tuned.any() else 128)
 
     def _rivals(self) -> Array:
@@ -109,13 +113,16 @@ class Enumeration:
     def _near_misses(self) -> Array:
         rows = np.flatnonzero(~self.possible & (self.least < self._rivals().min(initial=np.inf)))
         if self.evaluator.is_vectorized and not self.tuned.any():
-            return rows[: self._chunk_size(0)]
-        limits = tuple(item for item in self.goal.require if is_static(item.measure))
-        names = ["investment", *(item.measure for item in limits)]
-        totals = Evaluator(self.evaluator.space, names).batched(self.designs[rows])
-        missed = shortfall(Goal("investment", False, limits), totals.values)
-        order = np.lexsort((self.least[rows], missed))
-        return rows[order[: _NEAR_MISSES // (4 if self.tuned.any() else 1)]]
+            return rows[: _LARGEST_BATCHES[0] if not len(self.leaders) else _FIRST_BATCHES[0]]
+        low, high = ({name: column[rows] for name, column in end.items()} for end in self.ranges)
+        budgets = least_shortfall([item for item in self.goal.require if is_static(item.measure)], low, high)
+        missed, larger = least_shortfall(self.goal.require, low, high), -self.layout.size_of(self.designs[rows])
+        fewer = 8 if self.tuned.any() else 1
+        if not len(self.leaders):
+            return rows[np.lexsort((larger, missed, budgets))[: _NEAREST // fewer]]
+        # Of those that miss by least, the cheapest and the most richly equipped.
+        orders = (np.lexsort((key, missed))[: max(_NEAR_MISSES // 2 // fewer, 2)] for key in (self.least[rows], larger))
+        return rows[np.union1d(*orders)]
 
     def _tour(self, deadline: Deadline) -> Tour:
         best = self._rivals().min(initial=np.inf)
@@ -127,9 +134,12 @@ class Enumeration:
             over_rates, found = bound_over_rates(self.evaluator, self.goal, self.designs[tuned], best, deadline)
             bound = min(bound, max(over_rates, self.least[tuned].min()))
             self.tables += found
+        solved = Table.joined(self.tables)
+        if np.isinf(solved.values[self.goal.measure]).any():  # Too large for a float, so not to be compared.
+            bound = -np.inf
         notes = [OUT_OF_TIME] * bool(deadline.passed and not closes_gap(self.goal, best, bound))
         unsolved = self.designs[in_running & (self.state == State.NO_EXACT_ROUTE)]
-        return Tour(Table.joined(self.tables), unsolved, float(bound), notes)
+        return Tour(solved, unsolved, float(bound), notes)
 
     def outcome(self, tour: Tour) -> Outcome:
         has_rates = bool(self.tuned.any())

@@ -1,9 +1,7 @@
 """Measures of one design within an effort limit: exact where they can be, simulated where not."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
-from types import SimpleNamespace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..measures._evaluate import Settings
@@ -12,19 +10,6 @@ from ..measures._routes import Routes
 from ..measures._system import System
 from ._goal import PROOF_GAP
 from ._table import ERRORS
-
-
-class _CappedRoutes(Routes):
-    def __init__(self, system: System, settings: Settings, max_events: int) -> None:
-        super().__init__(system, settings)
-        self._max_events = max_events
-
-    def _best(self, subject: str, exact: Any, simulate: Any) -> Finding:
-        def capped(simulator: Any) -> Finding:
-            runs = {name: partial(getattr(simulator, name), max_events=self._max_events) for name in simulator.__all__}
-            return simulate(SimpleNamespace(**runs))
-
-        return super()._best(subject, exact, capped)
 
 
 @dataclass(frozen=True)
@@ -41,7 +26,13 @@ class Estimator:
         return values
 
     def routes(self, system: System) -> Routes:
-        return _CappedRoutes(system, self.settings, self.max_events)
+        return Routes(system, replace(self.settings, max_events=self.max_events))
+
+
+def approximate_values(system: System, names: Sequence[str]) -> dict[str, float]:
+    """A measurer that takes the shared-shop approximation at its word."""
+    routes = Routes(system, Settings("approximate"))
+    return {name: float(routes.finding_of(name).values[name]) for name in names}
 
 
 def with_error(finding: Finding, name: str) -> dict[str, Any]:

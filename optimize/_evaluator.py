@@ -87,14 +87,8 @@ class Evaluator:
         """What closed forms answer. The other designs stay pending."""
         if not self.closed_forms:
             return Table.blank(points, self.names)
-        return self.mapped(points, self.names, lambda system, size: closed_form(system, size, self.names))
-
-    def mapped(
-        self, points: Array, names: Sequence[str], function: Callable[[System, int], Mapping[str, Any] | None]
-    ) -> Table:
-        """What `function` gives for each batch and its size. Designs for which it gives None stay pending."""
-        parts = ((rows, function(system, len(rows))) for rows, system in self.batches(points))
-        return Table.assembled(points, names, [(rows, values) for rows, values in parts if values is not None])
+        parts = ((rows, closed_form(system, len(rows), self.names)) for rows, system in self.batches(points))
+        return Table.assembled(points, self.names, [(rows, values) for rows, values in parts if values is not None])
 
     def batches(self, points: Array) -> Iterator[tuple[Array, System]]:
         """Row numbers with their batch of systems."""

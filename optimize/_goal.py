@@ -1,6 +1,6 @@
 """How designs are judged against a goal. Values are numbers or arrays over designs; None or NaN is missing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -80,7 +80,7 @@ def meets(constraint: Constraint, values: Values) -> Any:
 
 def shortfall(goal: Goal, values: Values, margin: float = 0.0) -> Any:
     """Zero for a feasible design, and larger the further it is from being one. `margin` moves solved limits in."""
-    total = np.where(np.isnan(_read(values, goal.measure)), np.inf, 0.0)
+    total = np.where(np.isfinite(_read(values, goal.measure)), 0.0, np.inf)
     for constraint in goal.require:
         over = excess(constraint, values) + (margin if constraint.limit and not is_static(constraint.measure) else 0)
         total = total + np.where(over > ROUNDING, over, 0.0)
@@ -98,7 +98,7 @@ def is_off_the_edge(goal: Goal, values: Values) -> Any:
 
 def best_case(goal: Goal, low: Values, high: Values) -> tuple[Any, Any]:
     """The least loss, and whether the limits can be met, when each measure may lie anywhere from `low` to `high`."""
-    one, other = opposite_ends(low, high)
+    one, other = _opposite_ends(low, high)
     least = np.minimum(loss(goal, one), loss(goal, other))
     possible = np.ones(least.shape, dtype=bool)
     for constraint in goal.require:
@@ -106,7 +106,14 @@ def best_case(goal: Goal, low: Values, high: Values) -> tuple[Any, Any]:
     return least, possible
 
 
-def opposite_ends(low: Values, high: Values) -> tuple[Values, Values]:
+def least_shortfall(limits: Sequence[Constraint], low: Values, high: Values) -> Any:
+    """How far the limits are missed at the least, when each measure may lie anywhere from `low` to `high`."""
+    one, other = _opposite_ends(low, high)
+    misses = (np.maximum(np.minimum(excess(item, one), excess(item, other)), 0) for item in limits)
+    return sum(misses, np.zeros(len(next(iter(low.values())))))
+
+
+def _opposite_ends(low: Values, high: Values) -> tuple[Values, Values]:
     """The two ends, with low availability beside high unavailability."""
     if "availability" not in low:
         return low, high

@@ -8,8 +8,8 @@ from ._deadline import Deadline
 from ._evaluator import Evaluator
 from ._goal import loss, shortfall
 from ._layout import alike
-from ._polish import descend
 from ._ranking import TIE, best_row
+from ._rates._polish import descend
 from ._space import Goal
 from ._table import State, Table
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 from ..measures._evaluate import Settings, evaluate
 from ..measures._result import Evaluation
-from ._goal import Values, closes_gap, is_feasible, loss, meets, objective_at
-from ._result import Candidate, Optimization, Requirement, Status
+from ._goal import PROOF_GAP, Values, closes_gap, is_feasible, loss, measures_needed, meets, objective_at
+from ._result import Candidate, Optimization, Requirement, Status, finite
 from ._space import Constraint, Decision, Design, DesignSpace, Goal
 
 ALTERNATIVES = 5
 _MOST_NAMED = 3
+_NO_PROOF = "The winner's check differs from its value in the search, so the search proves nothing."
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,27 @@ def conclude(space: DesignSpace, goal: Goal, settings: Settings, outcome: Outcom
         return _without_design(goal, outcome)
     winner = outcome.ranked[0]
     evaluation = outcome.evaluation or evaluate(space.system(winner.design), settings)
-    if is_feasible(goal, evaluation.measures):
+    if is_feasible(goal, _checked(goal, winner, evaluation)):
+        if outcome.proved and not _agrees(goal, winner, evaluation):
+            outcome = replace(outcome, proved=False, bound=None).noting(_NO_PROOF)
         return _with_design(space, goal, outcome, evaluation)
     rest = replace(outcome, ranked=outcome.ranked[1:], nearest=winner, proved=False, evaluation=None)
     return conclude(space, goal, settings, rest.noting("A design that the search ranked higher failed its check."))
+
+
+def _checked(goal: Goal, winner: Candidate, evaluation: Evaluation) -> Values:
+    """An evaluation gives null for a time too long for a float, which meets any floor."""
+    vast = {name: value for name, value in winner.measures.items() if value == math.inf}
+    return {name: evaluation.measures[name] for name in measures_needed(goal)} | vast
+
+
+def _agrees(goal: Goal, winner: Candidate, evaluation: Evaluation) -> bool:
+    """Whether the fresh evaluation bears out the objective on which the proof rests."""
+    searched, value = winner.measures[goal.measure], evaluation.measures[goal.measure]
+    assert searched is not None and value is not None
+    # Profit may be a small difference of large sums.
+    scale = abs(value) + (evaluation.measures["cost"] or 0) * 1e-6 if goal.measure == "profit" else abs(value)
+    return abs(searched - value) <= PROOF_GAP * scale
 
 
 def _with_design(space: DesignSpace, goal: Goal, outcome: Outcome, evaluation: Evaluation) -> Optimization:
@@ -75,7 +93,7 @@ def _with_design(space: DesignSpace, goal: Goal, outcome: Outcome, evaluation: E
         bound=bound,
         gap=_gap(value, bound),
         alternatives=list(outcome.ranked[1 : 1 + ALTERNATIVES]),
-        requirements=_requirements(goal, evaluation.measures, outcome.binding),
+        requirements=_requirements(goal, _checked(goal, outcome.ranked[0], evaluation), outcome.binding),
         cost_items=evaluation.cost_items,
     )
 
@@ -109,10 +127,8 @@ def _without_design(goal: Goal, outcome: Outcome) -> Optimization:
 def _requirements(goal: Goal, values: Values, binding: Collection[Constraint]) -> list[Requirement]:
     def standing(constraint: Constraint) -> Requirement:
         met = bool(meets(constraint, values))
-        measure = constraint.measure
-        return Requirement(
-            measure, constraint.sense, constraint.limit, values[measure], met, not met or constraint in binding
-        )
+        measure, binds = constraint.measure, not met or constraint in binding
+        return Requirement(measure, constraint.sense, constraint.limit, finite(values[measure]), met, binds)
 
     return list(map(standing, goal.require))
 

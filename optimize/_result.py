@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from enum import StrEnum
+from math import isfinite
 from typing import Any
 
 from ..measures._result import RESULT_VERSION
@@ -88,4 +89,9 @@ class Optimization:
 
 
 def _plain(candidate: Candidate) -> dict[str, Any]:
-    return {"design": dict(candidate.design), "measures": dict(candidate.measures)}
+    measures = {name: finite(value) for name, value in candidate.measures.items()}
+    return {"design": dict(candidate.design), "measures": measures}
+
+
+def finite(value: float | None) -> float | None:
+    return value if value is not None and isfinite(value) else None

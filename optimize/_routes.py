@@ -6,7 +6,7 @@ from typing import Any
 
 from ..measures._evaluate import Settings
 from ._evaluator import Evaluator
-from ._polish import MOST_SCANNED_AXES
+from ._rates._polish import MOST_SCANNED_AXES
 
 # Discrete designs with no, one and more continuous decisions: in batches, and singly.
 MOST_BATCHED, _MOST_SINGLY = (2_000_000, 20_000, 2_000), (5_000, 500, 100)

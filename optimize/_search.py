@@ -10,6 +10,7 @@ from ..measures._evaluate import Settings
 from . import _series
 from ._deadline import OUT_OF_TIME, Deadline
 from ._enumeration import Enumeration
+from ._estimator import approximate_values
 from ._evaluator import Evaluator, Measurer
 from ._goal import loss, measures_needed
 from ._layout import spoken_count
@@ -54,6 +55,8 @@ def search(
     if time_limit is not None and not 0 < time_limit <= math.inf:
         raise InputError(Mistake(f"{time_limit} is no time limit. Give a number of seconds above 0.", "time_limit"))
     deadline, names = Deadline.after(time_limit), measures_needed(goal)
+    if settings.method == "approximate" and not measurer:
+        return _by_approximation(space, goal, settings, time_limit, journal)
     if measurer:
         evaluator = Evaluator(space, names, measurer, closed_forms=False)
         settings = replace(settings, method="exact")
@@ -65,6 +68,15 @@ def search(
     if outcome is None:
         return _by_trials(space, goal, settings, evaluator, journal, deadline)
     return outcome.noting("This search needs no trials, so the journal was not used.") if journal else outcome
+
+
+def _by_approximation(
+    space: DesignSpace, goal: Goal, settings: Settings, time_limit: float | None, journal: Journal | None
+) -> Outcome:
+    if (_shop := shop()) and _shop.applies(space, goal):
+        return _shop.search(space, goal, settings, time_limit)
+    outcome = search(space, goal, settings, time_limit=time_limit, journal=journal, measurer=approximate_values)
+    return replace(outcome, proved=False, bound=None)
 
 
 def _by_structure(

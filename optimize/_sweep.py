@@ -1,19 +1,20 @@
 """Every design with its measures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..measures._errors import InputError, Mistake
+from ..measures._errors import InputError, Mistake, NoExactRoute
 from ..measures._evaluate import Settings, batch_values
 from ..measures._finding import Method
 from ..measures._named import FIRST_FAILURE, MISSION, measure_names, static_measures
 from ..measures._parallel import run_all
+from ..measures._routes import Routes
 from ..measures._system import System
 from ..measures._tallies import Array
-from ._estimator import Estimator, with_error
+from ._estimator import with_error
 from ._evaluator import Evaluator, Systems, View, static_values
 from ._goal import is_feasible, measures_needed
 from ._layout import Layout, by_count, spoken_count, with_even_grids
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 MOST_DESIGNS, MOST_SOLVED_SINGLY, MOST_SIMULATED = 5_000_000, 50_000, 2_000
 _MOST_CELLS = 150_000_000
+_SIMULATED = " that must be simulated"
 # Values taken along each of one, two and more continuous ranges.
 _GRID_SIZES = (21, 11, 5)
 # Beyond this many designs, measures with no closed form are left out if all the others have one.
@@ -37,8 +39,9 @@ def sweep(space: DesignSpace, goal: Goal | None, settings: Settings) -> "DataFra
     """A row for each design. `attrs["notes"]` lists what the reader should know."""
     gridded, notes = on_grid(space)
     layout = Layout(gridded.decisions)
-    _refuse_beyond(MOST_DESIGNS, layout.count, "")
-    table, methods = tabulate(gridded, measures_needed(goal) if goal else (), settings, layout.all_points(), notes)
+    needed = measures_needed(goal) if goal else []
+    _check_size(Evaluator(gridded, [*needed, "availability"]), settings)
+    table, methods = tabulate(gridded, needed, settings, layout.all_points(), notes)
     return as_frame(layout, goal, table, methods, notes)
 
 
@@ -58,7 +61,7 @@ def tabulate(
     evaluator = Evaluator(space, needed)
     methods = np.empty(len(points), dtype=object)
     table = Table.blank(points, needed)
-    if settings.method != "simulate" and len(points):
+    if settings.method in ("auto", "exact") and len(points):
         table = _in_batches(evaluator, points, methods, notes)
     _singly(evaluator, settings, table, methods, notes)
     return table, methods
@@ -88,6 +91,18 @@ def _decision_columns(layout: Layout, points: Array) -> dict[str, Array]:
     return columns
 
 
+def _check_size(evaluator: Evaluator, settings: Settings) -> None:
+    layout = evaluator.layout
+    _refuse_beyond(MOST_DESIGNS, layout.count, "")
+    if settings.method == "simulate":
+        _refuse_beyond(MOST_SIMULATED, layout.count, _SIMULATED)
+    has_batches = settings.method != "approximate" and layout.batch_count <= MOST_SOLVED_SINGLY
+    if layout.count > MOST_SOLVED_SINGLY and not (has_batches and evaluator.is_vectorized):
+        _refuse_beyond(MOST_SOLVED_SINGLY, layout.count, " that are solved one by one")
+    groups = len(evaluator.space.system(layout.design(layout.at_share(0)[0])).groups)
+    _refuse_beyond(_MOST_CELLS // (20 + 10 * groups), layout.count, f" with {groups:,} groups")
+
+
 def _refuse_beyond(most: int, count: int, kind: str) -> None:
     if count > most:
         remedy = "Narrow a range, give it a larger `step`, fix decisions with --set, or use optimize or frontier."
@@ -95,11 +110,8 @@ def _refuse_beyond(most: int, count: int, kind: str) -> None:
 
 
 def _in_batches(evaluator: Evaluator, points: Array, methods: Array, notes: list[str]) -> Table:
-    _refuse_beyond(MOST_SOLVED_SINGLY, min(evaluator.layout.batch_count, len(points)), " that are solved one by one")
     parts = []
     for rows, system in evaluator.batches(points):
-        if len(system.groups) > 1:
-            _refuse_beyond(_MOST_CELLS // (20 + 10 * len(system.groups)), len(points), " with this many groups")
         values = _closed_form(system, len(rows), evaluator.names, len(points), notes)
         if values is not None:
             methods[rows] = str(Method.BIRTH_DEATH if len(system.groups) == 1 else Method.COMPOSITION)
@@ -127,30 +139,41 @@ def _singly(evaluator: Evaluator, settings: Settings, table: Table, methods: Arr
     rows = np.flatnonzero(table.state == State.PENDING)
     if not len(rows):
         return
-    _refuse_beyond(MOST_SOLVED_SINGLY, len(rows), " that are solved one by one")
     events = int(np.clip(_EVENTS // len(rows), _FEWEST_EVENTS, _MOST_EVENTS))
-    job = _Row(evaluator.space, evaluator.names, Estimator(settings, events), len(rows))
-    answers = run_all(job, [evaluator.layout.design(point) for point in table.points[rows]], "Evaluating designs")
+    designs = [evaluator.layout.design(point) for point in table.points[rows]]
+    if len(rows) > MOST_SIMULATED and settings.method == "auto":
+        _refuse_if_simulated(evaluator.space, designs)
+    answers = run_all(
+        _Row(evaluator.space, evaluator.names, replace(settings, max_events=events)), designs, "Evaluating designs"
+    )
     for row, (method, values) in zip(rows, answers, strict=True):
         methods[row] = method
         table.fill(row, values)
     if any(name.startswith(ERRORS) for name in table.values):
-        notes.append(f"The `{ERRORS}` columns hold 95% half-widths, from simulations of up to {events:,} events.")
+        simulated = f"95% half-widths, from simulations of up to {events:,} events"
+        meaning = simulated if Method.SIMULATION in set(methods) else "the error of each measure that is not exact"
+        notes.append(f"The `{ERRORS}` columns hold {meaning}.")
+
+
+def _refuse_if_simulated(space: Systems, designs: Sequence[Design]) -> None:
+    """A small design often has an exact route where larger ones have none, so the last is tried."""
+    try:
+        Routes(space.system(designs[-1]), Settings("exact")).findings()
+    except NoExactRoute:
+        _refuse_beyond(MOST_SIMULATED, len(designs), _SIMULATED)
 
 
 @dataclass(frozen=True)
 class _Row:
     space: Systems
     needed: Sequence[str]
-    estimator: Estimator
-    total: int
+    settings: Settings
 
     def __call__(self, design: Design) -> tuple[str, dict[str, Any]]:
         system = self.space.system(design)
-        routes, values = self.estimator.routes(system), {}
+        allows_gaps = {*FIRST_FAILURE, *MISSION}.isdisjoint(self.needed)
+        routes, values = Routes(system, self.settings, allows_gaps), {}
         for finding in routes.findings():
-            if not finding.method.is_exact:
-                _refuse_beyond(MOST_SIMULATED, self.total, " that must be simulated")
             for name in finding.values:
                 values |= with_error(finding, name)
         return str(routes.leading.method), values | static_measures(system) | static_values(system, self.needed)

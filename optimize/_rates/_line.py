@@ -6,14 +6,14 @@ limits and then by objective, so the same steps find an end, an interior optimum
 
 import numpy as np
 
-from ..measures._tallies import Array
-from ._deadline import Deadline
-from ._evaluator import Evaluator
-from ._goal import EDGE, is_off_the_edge, loss, shortfall
-from ._layout import lattice, placed
-from ._outcome import ALTERNATIVES
-from ._space import Goal
-from ._table import Table
+from ...measures._tallies import Array
+from .._deadline import Deadline
+from .._evaluator import Evaluator
+from .._goal import EDGE, is_off_the_edge, loss, shortfall
+from .._layout import lattice, placed
+from .._outcome import ALTERNATIVES
+from .._space import Goal
+from .._table import Table
 
 # Points in the scan and in each narrowing, in batches and singly. Steps halve exactly, so the cache is hit.
 _BATCHED, _SINGLY = (65, 17), (17, 5)

@@ -6,21 +6,22 @@ between their values at the corners. Boxes that cannot hold a better design are 
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from ..measures._money import fixed_cost_items
-from ..measures._system import System
-from ..measures._tallies import Array
-from ._bounds import money_limits, moves_one_way
-from ._deadline import Deadline
-from ._evaluator import Evaluator, closed_form
-from ._goal import allowance, best_case, is_feasible, is_off_the_edge, is_static, loss
-from ._layout import cells, lattice, placed
+from ...measures._money import annuity, fixed_cost_items
+from ...measures._system import System
+from ...measures._tallies import Array
+from .._bounds import moves_one_way
+from .._deadline import Deadline
+from .._evaluator import Evaluator, closed_form
+from .._goal import allowance, best_case, is_feasible, is_off_the_edge, is_static, loss
+from .._layout import cells, lattice, placed
+from .._space import Goal
+from .._table import State, Table
 from ._polish import MOST_SCANNED_AXES
-from ._space import Goal
-from ._table import State, Table
 
 _MONOTONE = ("availability", "unavailability", "mttf", "reliability")
 _MONOTONE_PARTS = (".failed", ".shortage", ".repairs", ".busy", ".utilization")
@@ -78,7 +79,7 @@ def _units(evaluator: Evaluator, points: Array) -> int:
 
 
 def box_ranges(
-    evaluator: Evaluator, boxes: Array, axes: Array, width: float
+    evaluator: Evaluator, boxes: Array, axes: Array, width: float | Array
 ) -> tuple[Table, dict[str, Array], dict[str, Array]]:
     """The measures at the boxes' corners, and the least and the most that each can be within each box."""
     names, count = evaluator.names, 2 ** len(axes)
@@ -91,9 +92,9 @@ def box_ranges(
         corners.fill(rows, {name: values[name] for name in names})
         if len(rows) % count == 0 and all(len(group.repair) <= 1 for group in system.groups):
             for ends, known in zip((low, high), _ranges(system, values, names, len(rows), count), strict=True):
-                for name, column in known.items():
+                for name in known.keys() & ends.keys():
                     place = rows[::count] // count
-                    ends[name][place] = np.where(np.isnan(column), ends[name][place], column)
+                    ends[name][place] = np.where(np.isnan(known[name]), ends[name][place], known[name])
     return corners.having(State.SOLVED), low, high
 
 
@@ -110,20 +111,20 @@ def _priced(system: System) -> dict[str, Any]:
 def _ranges(
     system: System, values: dict[str, Any], names: Sequence[str], size: int, count: int
 ) -> tuple[dict[str, Array], dict[str, Array]]:
-    def by_box(column: Any) -> Array:
-        return np.broadcast_to(column, size).reshape(-1, count)
+    def at_corners(column: Any) -> Array:
+        return np.broadcast_to(column, size).reshape(-1, count).T
 
-    def spread(column: Array) -> Array:
-        return np.repeat(column, count)
+    def least(column: Any) -> Array:
+        return reduce(np.minimum, at_corners(column))
+
+    def most(column: Any) -> Array:
+        return reduce(np.maximum, at_corners(column))
 
     monotone = [name for name in names if is_static(name) or name in _MONOTONE or name.endswith(_MONOTONE_PARTS)]
-    low = {name: by_box(values[name]).min(axis=1) for name in monotone}
-    high = {name: by_box(values[name]).max(axis=1) for name in monotone}
+    low = {name: least(values[name]) for name in monotone}
+    high = {name: most(values[name]) for name in monotone}
     items = [*fixed_cost_items(system).values(), *(price * values[name] for name, price in _priced(system).items())]
-    least_cost = spread(sum(by_box(item).min(axis=1) for item in items) + np.zeros(size // count))
-    for name, limit in money_limits(system, least_cost, spread(by_box(values["availability"]).max(axis=1))).items():
-        if name == "profit" and name in names:
-            high[name] = by_box(limit).max(axis=1)
-        elif name in names:
-            low[name] = by_box(limit).min(axis=1)
+    cost = sum((least(item) for item in items if np.any(item)), np.zeros(size // count))
+    low |= {"cost": cost, "life_cycle_cost": cost * least(annuity(system.economics, system.year))}
+    high["profit"] = most(system.economics.revenue * values["availability"]) - cost
     return low, high

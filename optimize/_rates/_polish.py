@@ -5,14 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..measures._tallies import Array
-from ._deadline import Deadline
-from ._evaluator import Evaluator
-from ._goal import excess, is_off_the_edge, loss, shortfall
-from ._layout import lattice, placed
-from ._outcome import ALTERNATIVES
-from ._space import Goal
-from ._table import Table
+from ...measures._tallies import Array
+from .._deadline import Deadline
+from .._evaluator import Evaluator
+from .._goal import excess, is_off_the_edge, loss, shortfall
+from .._layout import lattice, placed
+from .._outcome import ALTERNATIVES
+from .._space import Goal
+from .._table import Table
 
 MOST_SCANNED_AXES = 3
 # Scanned points along each of two and of three decisions, in batches and singly.

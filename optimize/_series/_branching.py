@@ -14,7 +14,7 @@ from ...measures._tallies import Array
 from .._deadline import Deadline
 from .._goal import PROOF_GAP, is_feasible
 from .._space import Goal
-from ._knapsack import Knapsack, Solution, solve
+from ._knapsack import Knapsack, Solution, solve, solve_roughly
 from ._model import OUTAGE, RISK, Form, Model
 
 _NARROWEST = 1e-13
@@ -33,10 +33,20 @@ class Picked:
 
 
 def best_picks(
-    model: Model, goal: Goal, deadline: Deadline, *, cutoff: float = np.inf, gap: float = PROOF_GAP / 2
+    model: Model,
+    goal: Goal,
+    deadline: Deadline,
+    *,
+    cutoff: float = np.inf,
+    gap: float = PROOF_GAP / 2,
+    prove: bool = True,
 ) -> Picked:
-    """Only picks whose signed form is below `cutoff` are of interest."""
-    branching = _Branching(model, goal, gap)
+    """Only picks whose signed form is below `cutoff` are of interest.
+
+    Tuning does without `prove`: each knapsack's first good solution is taken for its best, the picks stay just inside
+    the limits, and the bound means nothing.
+    """
+    branching = _Branching(model, goal, gap, prove)
     best, closed = Picked(None, cutoff, -np.inf), np.inf
     waiting = [(-np.inf, *branching.whole_range())]
     overtime = count()
@@ -70,11 +80,13 @@ def _split_point(low: float, high: float, outage: float | None) -> float:
 
 
 class _Branching:
-    def __init__(self, model: Model, goal: Goal, gap: float) -> None:
-        self.model, self.gap, self.form = model, gap, model.forms[goal.measure]
+    def __init__(self, model: Model, goal: Goal, gap: float, prove: bool) -> None:
+        self.model, self.gap, self.prove, self.form = model, gap, prove, model.forms[goal.measure]
         self.sign = self.form.sign_for(not goal.maximize)
         limited = [(model.forms[item.measure], item) for item in goal.require]
-        self.limits = [(form, form.sign_for(item.sense == "<="), form.ceiling(item)) for form, item in limited]
+        self.limits = [
+            (form, form.sign_for(item.sense == "<="), form.ceiling(item, inside=not prove)) for form, item in limited
+        ]
         signed = [(self.form, self.sign), *((form, sign) for form, sign, _ in self.limits)]
         self.is_linear = all(form.is_linear for form, _ in signed)
         # Outside its range a chord lies above the concave term, so it cannot mislead, and x may roam.
@@ -111,7 +123,10 @@ class _Branching:
         problem = Knapsack(self.model.members, costs, np.reshape(uses, (-1, size)), np.array(limits), np.arange(size))
         # There is no point in solving more finely than the chord fits.
         misfit = abs(self.form.downtime) * np.exp(-low) * min((high - low) ** 2 / 8, 1.0)
-        found = solve(problem, cutoff - base, lambda cost: max(self.allowance(cost + base), misfit) / 2, deadline)
+        found = None if self.prove else solve_roughly(problem)
+        found = found or solve(
+            problem, cutoff - base, lambda cost: max(self.allowance(cost + base), misfit) / 2, deadline
+        )
         return Solution(found.picks, found.bound + base, found.regrets)
 
     def _linear(self, form: Form, sign: int, low: float, high: float) -> tuple[Array, float]:

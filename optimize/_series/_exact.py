@@ -13,13 +13,14 @@ from .._ranking import TIE, holding_back
 from .._space import Constraint, Goal
 from .._table import State, Table
 from ._branching import Picked, best_picks
+from ._cells import bound_over_rates
 from ._menus import Menu
 from ._model import Model
 from ._plan import Plan
-from ._rates import tune_rates
+from ._tuning import tune_rates
 
-# For questions on the side: the nearest design, what binds, a bound over continuous ranges.
-ROUGH_GAP, _SIDE_SECONDS = 1e-4, 5.0
+# For questions on the side: the nearest design, and what binds.
+ROUGH_GAP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,12 @@ class Found:
 
 
 def solve_exactly(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline) -> Found:
-    has_rates = any(member.layout.continuous.any() for member in plan.series.members)
-    tuned, picked = _pick(plan, menus, goal, deadline)
-    bound = _loss_at(plan, goal, _bound_over_rates(plan, goal, deadline) if has_rates else picked.bound)
+    if any(member.layout.continuous.any() for member in plan.series.members):
+        tuned, picked = tune_rates(plan.maker, menus, goal, deadline.share(0.7))
+        bound = _loss_at(plan, goal, bound_over_rates(plan.maker, goal, picked.value, deadline))
+    else:
+        tuned, picked = menus, best_picks(plan.maker.model(menus), goal, deadline)
+        bound = _loss_at(plan, goal, picked.bound)
     if picked.picks is None:
         return _nearest(plan, menus, goal, bound, deadline)
     model = plan.maker.model(tuned)
@@ -47,17 +51,9 @@ def solve_exactly(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline)
     return Found(designs(plan, tuned, model, _with_best_swaps(plan, tuned, model, goal, picks, swaps)), bound, binding)
 
 
-def _pick(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
-    """The best picks, with the menus that they refer to."""
-    if any(member.layout.continuous.any() for member in plan.series.members) and all(m.is_exact for m in menus):
-        return tune_rates(plan.maker, menus, goal, deadline)
-    return menus, best_picks(plan.maker.model(menus), goal, deadline)
-
-
 def designs(plan: Plan, menus: Sequence[Menu], model: Model, picks: Array) -> Table:
     """A row of `picks` for each design, with its measures by the model."""
-    points = np.array([plan.point(menus, row - model.starts) for row in picks]).reshape(len(picks), len(plan.base))
-    return _table(points, model.measures(model.totals(picks)))
+    return _table(plan.points(menus, picks - model.starts), model.measures(model.totals(picks)))
 
 
 def _table(points: Array, values: dict[str, Array]) -> Table:
@@ -70,25 +66,6 @@ def _loss_at(plan: Plan, goal: Goal, signed: float) -> float:
         return signed
     form = plan.forms[goal.measure]
     return float(loss(goal, {goal.measure: form.measure_at(form.sign_for(not goal.maximize) * signed)}))
-
-
-def _bound_over_rates(plan: Plan, goal: Goal, deadline: Deadline) -> float:
-    """From menus that err on the low side, which is the hopeful side only if every form is to be kept low."""
-    wishes = [(goal.measure, not goal.maximize), *((item.measure, item.sense == "<=") for item in goal.require)]
-    if deadline.passed or any(plan.forms[measure].sign_for(less) < 0 for measure, less in wishes):
-        return -np.inf
-    menus = plan.maker.optimistic_menus()
-    if menus is None:
-        return -np.inf
-    model = plan.maker.model(menus)
-    rough = best_picks(model, goal, _aside(deadline), gap=ROUGH_GAP)
-    if len(model.members) > 100_000:
-        return rough.bound
-    return max(rough.bound, best_picks(model, goal, _aside(deadline).share(0.2), cutoff=rough.value).bound)
-
-
-def _aside(deadline: Deadline) -> Deadline:
-    return Deadline.after(min(deadline.remaining, _SIDE_SECONDS))
 
 
 def _smallest_of_ties(plan: Plan, menus: Sequence[Menu], model: Model, goal: Goal, picks: Array) -> Array:
@@ -132,7 +109,7 @@ def _binding(
     model: Model, goal: Goal, picked: Picked, known: Collection[Constraint], deadline: Deadline
 ) -> set[Constraint]:
     """The constraints without which a better design turns up."""
-    deadline = _aside(deadline)
+    deadline = deadline.aside()
     cutoff = picked.value - ROUGH_GAP * abs(picked.value)
 
     def holds_back(constraint: Constraint) -> bool:
@@ -148,7 +125,7 @@ def _nearest(plan: Plan, menus: list[Menu], goal: Goal, bound: float, deadline: 
     found = Found(Table.blank(np.zeros((0, len(plan.base))), plan.forms), bound)
     for constraint in sorted(goal.require, key=lambda item: not is_static(item.measure)):
         reach = Goal(constraint.measure, constraint.sense == ">=", tuple(kept))
-        picked = best_picks(model, reach, _aside(deadline), gap=ROUGH_GAP)
+        picked = best_picks(model, reach, deadline.aside(), gap=ROUGH_GAP)
         if picked.picks is None:
             break
         found = Found(designs(plan, menus, model, picked.picks[np.newaxis]), bound)

@@ -20,6 +20,7 @@ from ._integer import solve_integer
 _FIRST_CORE = 48
 _MOST_PRICING_ROUNDS = 40
 _BISECTIONS = 42
+_MOST_SWAPS = 200
 # A choice is compared with this many of its member's next cheaper ones.
 _DOMINANCE_REACH = 64
 # With nothing in hand, the integer solver gets this long even after the deadline.
@@ -72,16 +73,31 @@ class Solution:
 
 def solve(problem: Knapsack, cutoff: float, allowance: Callable[[float], float], deadline: Deadline) -> Solution:
     """Stops when the best cost, or the cutoff, is within its `allowance` of the bound."""
-    regrets = np.full(len(problem.costs), np.inf)
+    if (search := _started(problem, cutoff, allowance)) is None:
+        return Solution(None, np.inf, np.full(len(problem.costs), np.inf))
+    search.run(deadline)
+    return search.solution(len(problem.costs))
+
+
+def solve_roughly(problem: Knapsack) -> Solution | None:
+    """What prices and a few swaps find, if anything. Its own cost stands in for the bound."""
+    search = _started(problem, np.inf, lambda _: 0.0)
+    if search is None or search.picks is None:
+        return None
+    return replace(search.solution(len(problem.costs)), bound=search.best)
+
+
+def _started(problem: Knapsack, cutoff: float, allowance: Callable[[float], float]) -> "_CoreSearch | None":
     trimmed = _trimmed(problem)
     if trimmed is None:
-        return Solution(None, np.inf, regrets)
+        return None
     problem = _undominated(trimmed)
-    relaxed, regrets[problem.numbers], picks = _priced(problem, cutoff)
-    search = _CoreSearch(problem, regrets[problem.numbers], relaxed, cutoff, allowance)
-    search.offer(picks)
-    search.run(deadline)
-    return Solution(None if search.picks is None else problem.numbers[search.picks], search.bound, regrets)
+    relaxed, regrets, picks = _priced(problem, cutoff)
+    search = _CoreSearch(problem, regrets, relaxed, cutoff, allowance)
+    if relaxed < cutoff and problem.allows(picks):
+        search.offer(picks)
+        search.offer(_filled(problem, regrets, picks))
+    return search
 
 
 def _trimmed(problem: Knapsack) -> Knapsack | None:
@@ -142,6 +158,21 @@ def _price(problem: Knapsack, costs: Array, shares: Array) -> float:
     return 10**high
 
 
+def _filled(problem: Knapsack, regrets: Array, picks: Array) -> Array:
+    """Spends the room that the picks leave, on the swaps that save most for their regret."""
+    picks, choices = picks.copy(), np.arange(len(regrets))
+    for _ in range(_MOST_SWAPS):
+        held, room = picks[problem.members[choices]], problem.limits - problem.uses[:, picks].sum(axis=1)
+        savings = problem.costs[held] - problem.costs[choices]
+        helps = (savings > 0) & (problem.uses[:, choices] - problem.uses[:, held] <= room[:, np.newaxis]).all(axis=0)
+        if not helps.any():
+            break
+        choices = choices[helps]
+        best = choices[np.argmin((regrets[choices] - regrets[held[helps]]) / savings[helps])]
+        picks[problem.members[best]] = best
+    return picks
+
+
 def _grain(costs: Array) -> float:
     """The step of which every cost is a whole multiple, such as a cent, or 0 if there is none."""
     values = np.unique(costs[costs > 0])
@@ -169,6 +200,12 @@ class _CoreSearch:
     def offer(self, picks: Array | None) -> None:
         if picks is not None and self.problem.allows(picks) and (cost := self.problem.costs[picks].sum()) < self.best:
             self.picks, self.best = picks, cost
+
+    def solution(self, size: int) -> Solution:
+        """In the numbers of the problem as it was first posed, which had `size` choices."""
+        numbers, regrets = self.problem.numbers, np.full(size, np.inf)
+        regrets[numbers] = self.regrets
+        return Solution(None if self.picks is None else numbers[self.picks], self.bound, regrets)
 
     def run(self, deadline: Deadline) -> None:
         ladder = np.append(np.sort(self.regrets), np.inf)

@@ -78,7 +78,7 @@ def split(space: DesignSpace, whole: System, shared: Design) -> Series | None:
     parts = list(_series_parts(whole.structure))
     if len(parts) < 2:
         return None
-    by_group = _decisions_by_group(space, shared)
+    by_group = decisions_by_group(space, shared)
     members, prefixes, has_failure_costs = [], [], bool(whole.economics.failure_cost)
     limited: set[str] = set()
     for part in parts:
@@ -108,7 +108,7 @@ def _group_names(part: Block | str) -> list[str]:
     return [part] if isinstance(part, str) else list(part.group_names())
 
 
-def _decisions_by_group(space: DesignSpace, shared: Design) -> dict[str, dict[int, Decision]]:
+def decisions_by_group(space: DesignSpace, shared: Design) -> dict[str, dict[int, Decision]]:
     """Each group's decisions by axis, with the conditions on shared decisions settled."""
     shared_paths = {decision.path for decision in space.decisions if decision.group is None}
     by_group: dict[str, dict[int, Decision]] = defaultdict(dict)

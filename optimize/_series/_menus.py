@@ -6,26 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from ...measures import _progress
 from ...measures._evaluate import Settings
 from ...measures._money import fixed_cost_items
 from ...measures._parallel import run_all
 from ...measures._tallies import Array
 from .._evaluator import Evaluator, static_values
 from .._goal import Values, is_static, log_loss
-from .._layout import by_count, cells, placed
-from .._monotone import box_ranges, can_bound
 from .._race import screener
 from ._members import Member, Series
 from ._model import FAILURE_COST, FIRST_HAZARD, HAZARD, OUTAGE, OWN_COST, RISK, Form, Model
 
 # Values taken at first along each of a member's one, two and more continuous decisions.
 GRID_SIZES = (17, 5, 3)
-# Cells along each of them, for a bound.
-_CELLS = (64, 12, 5)
 # These stand for -log(0) and 1 / 0.
 _NEVER_UP, _FAILED_AT_START = 745.0, 1e30
-_WHILE_UP = (FAILURE_COST, HAZARD, ".system_failures")
+WHILE_UP = (FAILURE_COST, HAZARD, ".system_failures")
 _SOURCES = {
     OUTAGE: ("availability", "unavailability"),
     RISK: ("reliability",),
@@ -65,24 +60,19 @@ class MenuMaker:
         return list(dict.fromkeys(name for form in self.forms.values() for name in form.sums))
 
     def menus(self, points: Sequence[Array]) -> list[Menu]:
-        return run_all(self._order().menu, self._items(points), "Evaluating each group's choices")
+        items = zip(self.series.members, self.series.prefixes, points, strict=True)
+        return run_all(self._order().menu, items, "Evaluating each group's choices")
 
     def first_menus(self) -> list[Menu]:
         layouts = (member.layout for member in self.series.members)
         return self.menus([layout.gridded(layout.all_points(), GRID_SIZES) for layout in layouts])
 
-    def optimistic_menus(self) -> list[Menu] | None:
-        """A choice for each cell of the continuous ranges, with no more in any sum than any design in that cell."""
-        menus = []
-        with _progress.task("Bounding each group's choices") as advance:
-            for item in self._items([member.layout.all_points() for member in self.series.members]):
-                if (menu := self._order().optimistic_menu(item)) is None:
-                    return None
-                # A sum that is weighted by availability counts for less as outage grows, so the bound does without it.
-                kept = {name: column * (not name.endswith(_WHILE_UP)) for name, column in menu.columns.items()}
-                menus.append(Menu(menu.points, kept))
-                advance(len(menus) / len(self.series.members))
-        return menus
+    def menu(self, member: int, points: Array) -> Menu:
+        return self._order().menu((self.series.members[member], self.series.prefixes[member], points))
+
+    def evaluator(self, member: int) -> Evaluator:
+        """Of the measures that the member's terms come from."""
+        return self._order().evaluator(self.series.members[member], self.series.prefixes[member])
 
     def model(self, menus: Sequence[Menu]) -> Model:
         members = np.repeat(np.arange(len(menus)), [len(menu.points) for menu in menus])
@@ -96,57 +86,37 @@ class MenuMaker:
     def _order(self) -> "_Order":
         return _Order(self.sums, self.settings)
 
-    def _items(self, points: Sequence[Array]) -> list[tuple[Member, frozenset[str], Array]]:
-        return list(zip(self.series.members, self.series.prefixes, points, strict=True))
-
 
 @dataclass(frozen=True)
 class _Order:
+    """What another process needs to make one member's menu."""
+
     sums: Sequence[str]
     settings: Settings
 
     def menu(self, item: tuple[Member, frozenset[str], Array]) -> Menu:
         """Choices that lack a measure are left off it."""
         member, prefixes, points = item
-        evaluator = self._evaluator(member, prefixes)
+        evaluator = self.evaluator(member, prefixes)
         table = evaluator.table(points)
         if evaluator.refusal:
             raise evaluator.refusal
         values = dict(table.values)
         if FAILURE_COST in self.sums:
-            charged = self._evaluator(replace(member, with_failure_costs=True), prefixes).table(points)
+            charged = self.evaluator(replace(member, with_failure_costs=True), prefixes).table(points)
             values[FAILURE_COST] = np.maximum(charged.values["cost"] - values["cost"], 0)
-        columns = {name: _term(name, values, len(points)) for name in self.sums}
+        columns = {name: term(name, values, len(points)) for name in self.sums}
         usable = np.isfinite(list(columns.values())).all(axis=0)
         return Menu(points, columns, not table.is_estimated)[usable]
 
-    def optimistic_menu(self, item: tuple[Member, frozenset[str], Array]) -> Menu | None:
-        member, prefixes, designs = item
-        if not member.layout.continuous.any():
-            menu = self.menu(item)
-            return menu if menu.is_exact else None
-        evaluator, menus = self._evaluator(member, prefixes), []
-        for rows, axes in member.layout.by_free_axes(designs):
-            if not can_bound(evaluator, axes):
-                return None
-            pieces = by_count(_CELLS, len(axes))
-            boxes = placed(designs[rows], axes, cells(len(axes), pieces))
-            _, low, high = box_ranges(evaluator, boxes, axes, 1 / pieces)
-            best = {name: np.maximum(column, 0) for name, column in low.items()}
-            best |= {name: np.minimum(high[name], 1) for name in ("availability", "reliability") if name in high}
-            plain = [name for name in self.sums if not name.endswith((FIRST_HAZARD, *_WHILE_UP))]
-            columns = {name: _term(name, best, len(boxes)) for name in plain}
-            menus.append(Menu(boxes, dict.fromkeys(self.sums, np.zeros(len(boxes))) | columns))
-        return sum(menus[1:], menus[0])
-
-    def _evaluator(self, member: Member, prefixes: frozenset[str]) -> Evaluator:
+    def evaluator(self, member: Member, prefixes: frozenset[str]) -> Evaluator:
         own = [name for name in self.sums if name in _SOURCES or is_static(name) or name.rsplit(".", 1)[0] in prefixes]
         names = [source for name in own for source in _SOURCES.get(name, (name,))]
         names = list(dict.fromkeys(names + ["availability"] * any(n.endswith(".system_failures") for n in names)))
         return Evaluator(member, names) if self.settings.method == "exact" else screener(member, names, self.settings)
 
 
-def _term(name: str, values: Values, size: int) -> Array:
+def term(name: str, values: Values, size: int) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
         if name == OUTAGE:
             return np.minimum(log_loss(values["availability"], values["unavailability"]), _NEVER_UP)
@@ -157,4 +127,4 @@ def _term(name: str, values: Values, size: int) -> Array:
         source = {HAZARD: "failure_frequency", OWN_COST: "cost"}.get(name, name)
         if source not in values:  # Another member's own measure.
             return np.zeros(size)
-        return values[source] / values["availability"] if name.endswith(_WHILE_UP) else values[source]
+        return values[source] / values["availability"] if name.endswith(WHILE_UP) else values[source]

@@ -14,7 +14,7 @@ import numpy as np
 from ...measures._money import annuity
 from ...measures._system import System
 from ...measures._tallies import Array
-from .._goal import ROUNDING, complement, is_static, log_loss
+from .._goal import EDGE, ROUNDING, complement, is_static, log_loss
 from .._space import Constraint
 
 # The sums, beside static and per-group measures, which go by their own names.
@@ -53,11 +53,12 @@ class Form:
     def sign_for(self, less_is_better: bool) -> int:
         return 1 if less_is_better == self.rises else -1
 
-    def ceiling(self, constraint: Constraint) -> float:
-        """What the signed form may reach, with half of the allowance for rounding."""
+    def ceiling(self, constraint: Constraint, *, inside: bool) -> float:
+        """What the signed form may reach: half of the allowance for rounding more than the limit, or a little less."""
+        margin = -EDGE if inside and not is_static(constraint.measure) else ROUNDING / 2
         with np.errstate(divide="ignore"):
             limit = self.sign_for(constraint.sense == "<=") * float(self.value_at(constraint.limit))
-        return limit + ROUNDING / 2 * abs(limit) if np.isfinite(limit) else limit
+        return limit + margin * abs(limit) if np.isfinite(limit) else limit
 
 
 def form_of(measure: str, whole: System, has_failure_costs: bool) -> Form | None:

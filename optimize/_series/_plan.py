@@ -52,12 +52,12 @@ class Plan:
             return False
         return whole.failures_while_down or measure == "reliability"
 
-    def point(self, menus: Sequence[Menu], rows: Array) -> Array:
-        """The design that takes this row of each member's menu."""
-        point = self.base.copy()
-        for member, menu, row in zip(self.series.members, menus, rows, strict=True):
-            point[member.axes] = menu.points[row]
-        return point
+    def points(self, menus: Sequence[Menu], rows: Array) -> Array:
+        """The designs that take these rows of the members' menus. `rows` has a column for each member."""
+        points = np.tile(self.base, (len(rows), 1))
+        for member, menu, taken in zip(self.series.members, menus, rows.T, strict=True):
+            points[:, member.axes] = menu.points[taken]
+        return points
 
     def _is_shared(self, measure: str) -> bool:
         """Busy crews add up over the members that an unlimited pool serves; its other measures do not."""

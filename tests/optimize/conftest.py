@@ -5,7 +5,6 @@ import operator
 
 import numpy as np
 import pytest
-
 from sparewise.measures._evaluate import evaluate
 from sparewise.scenarios._study import contents
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from sparewise.measures import InputError
 from sparewise.scenarios import load_study
 

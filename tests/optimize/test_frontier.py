@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from sparewise.scenarios import load_study
 
 LEAST_MONEY = {"minimize": "investment", "require": ["availability >= 0.99"]}

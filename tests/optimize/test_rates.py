@@ -4,7 +4,6 @@ import sys
 
 import numpy as np
 import pytest
-
 from sparewise.scenarios import load_study
 
 JOINT_CHOICE = {

@@ -1,5 +1,4 @@
 import pytest
-
 from sparewise.measures import InputError, _progress
 from sparewise.scenarios import load_study
 

@@ -3,7 +3,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-
 from sparewise.optimize._deadline import NEVER
 from sparewise.optimize._series._knapsack import Knapsack, solve
 

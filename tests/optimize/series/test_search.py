@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from sparewise.scenarios import load_study
 
 PRICED = {"downtime_cost": 3, "revenue": 5}
