@@ -143,7 +143,7 @@ class Model:
                 first_renewed = index
         upkeep = 256 + 8 * len(self._timers)
         return {
-            "tie": _tie(self._system),
+            **_time_scales(self._system),
             "freezes_when_down": not self._system.failures_while_down,
             "first_renewed": first_renewed,
             "first_unused": len(self._timers),
@@ -182,8 +182,11 @@ def _key(kind: str, name: str) -> int:
     return int.from_bytes(hashlib.sha256(f"{kind} {name}".encode(errors="replace")).digest()[:8])
 
 
-def _tie(system: System) -> float:
-    """Times this close are one instant: far above the rounding of a sum of durations, and far below any of them."""
+def _time_scales(system: System) -> Fields:
+    """Times within `tie` are one instant: far above the rounding of a sum of durations, and far below any of them.
+
+    Added to a time beyond `far`, the shortest duration would keep fewer than six digits.
+    """
     means = [life.mean for life in wear_durations(system)]
     means += [duration.mean / speed for duration, speed in service_durations(system)]
-    return min(1e-9 * max(means), 1e-7 * min(means))
+    return {"tie": min(1e-9 * max(means), 1e-7 * min(means)), "far": 1e10 * min(means)}

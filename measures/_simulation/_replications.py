@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _progress
 from .._compiled import compiled
+from .._errors import InputError
 from .._parallel import run_all
 from .._system import System
 from .._tallies import Array, row_count
@@ -15,8 +16,10 @@ from ._kernel._runs import simulate
 from ._model import Model
 
 COUNT = 32
-# Some twenty seconds on one core.
+# Ten to thirty seconds on one core.
 MAX_EVENTS = 160_000_000
+# The replications then hold up to 4 GB.
+MAX_UNITS = 500_000
 # One call of the kernel takes about a tenth of a second at most, so Ctrl-C is heard.
 _MOST_EFFORT_PER_CALL = 1_000_000
 # Less than this is done before another thread or machine could take it up.
@@ -36,6 +39,8 @@ class Replication:
 
 
 def _advance(one: Replication) -> Replication:
+    from ._kernel import _bare  # noqa: F401  The kernel cannot be compiled without it.
+
     kernel = compiled(simulate, "the simulator")
     kernel(
         one.world, one.blank, one.progress, one.stops, one.sightings, one.totals, one.runs_wanted, one.effort_allowed
@@ -75,6 +80,11 @@ class Replications:
         steady: bool = False,
         ends_at_failure: bool = False,
     ) -> None:
+        if (units := sum(group.units for group in system.groups)) > MAX_UNITS:
+            raise InputError(
+                f"{units:,} units in all are above the simulator's limit of {MAX_UNITS:,}; "
+                "count them in batches, or split the study"
+            )
         self.model = Model(system, steady)
         self._share = max(max_events // COUNT, 100 + self.model.first_shares[-1])
         rows = int(stops["row"].max()) + 1

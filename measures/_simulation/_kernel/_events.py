@@ -48,6 +48,8 @@ def run_events(world: World, progress: Record, until: float, most: int) -> bool:
             run.now = max(run.now, until)
             return True
         run.now = max(run.now, due)
+        if due > run.far:
+            break
         progress.events += 1
         if real_due > due + run.tie >= use_due:
             _turn_use(world, due + run.tie)

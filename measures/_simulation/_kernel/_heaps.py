@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..._compiled import inlined_kernel, kernel
+from ..._compiled import inlined_kernel
 from ._records import NEVER, Record
 
 
@@ -25,14 +25,14 @@ def _rise(entries: Any, timers: Any, start: int, hole: int, key: float, timer: i
     _put(entries, timers, start + hole, key, timer)
 
 
-@kernel
+@inlined_kernel
 def push(entries: Any, timers: Any, heap: Record, key: float, timer: int) -> None:
     heap.length += 1
     entries[heap.start + heap.length].key = NEVER
     _rise(entries, timers, heap.start, heap.length - 1, key, timer)
 
 
-@kernel
+@inlined_kernel
 def remove(entries: Any, timers: Any, heap: Record, place: int) -> float:
     """Returns the key that stood at `place`."""
     removed = entries[place].key

@@ -1,6 +1,7 @@
 """Random streams (SplitMix64) and draws. Each function takes a stream's state and returns the next one."""
 
-from math import exp, log, sqrt
+from collections.abc import Callable
+from math import copysign, erfc, exp, log, pi, sqrt
 from typing import Any
 
 import numpy as np
@@ -30,26 +31,76 @@ def substream(stream: Stream, number: int) -> Stream:
 @inlined_kernel
 def uniform(stream: Stream) -> tuple[float, Stream]:
     """Strictly between 0 and 1."""
+    _, chance, stream = _layer_and_uniform(stream)
+    return chance, stream
+
+
+def _ziggurat(
+    density: Callable[[float], float], inverse: Callable[[float], float], tail_start: float, tail_area: float
+) -> Any:
+    """The right edges of layers of equal area under a falling density, from the base up. The base holds the tail."""
+    area = tail_start * density(tail_start) + tail_area
+    edges = [area / density(tail_start), tail_start]
+    while len(edges) < _LAYERS:
+        edges.append(inverse(density(edges[-1]) + area / edges[-1]))
+    return np.array([*edges, 0.0])
+
+
+# Marsaglia and Tsang's ziggurats. With the tails starting here, the top layer has the same area as the others.
+_LAYERS = 256
+_EXPONENTIAL_TAIL, _NORMAL_TAIL = 7.69711747013105, 3.654152885361009
+_EXPONENTIAL_EDGES = _ziggurat(lambda x: exp(-x), lambda y: -log(y), _EXPONENTIAL_TAIL, exp(-_EXPONENTIAL_TAIL))
+_NORMAL_EDGES = _ziggurat(
+    lambda x: exp(-x * x / 2), lambda y: sqrt(-2 * log(y)), _NORMAL_TAIL, sqrt(pi / 2) * erfc(_NORMAL_TAIL / sqrt(2))
+)
+
+
+@inlined_kernel
+def _layer_and_uniform(stream: Stream) -> tuple[int, float, Stream]:
     stream = stream + _STEP
-    return (float(np.int64(_scramble(stream) >> np.uint64(12))) + 0.5) * 2.0**-52, stream
+    bits = _scramble(stream)
+    return int(np.int64(bits)) & (_LAYERS - 1), (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52, stream
 
 
 @inlined_kernel
 def exponential(stream: Stream) -> tuple[float, Stream]:
-    chance, stream = uniform(stream)
-    return -log(chance), stream
+    while True:
+        layer, along, stream = _layer_and_uniform(stream)
+        outer, inner = _EXPONENTIAL_EDGES[layer], _EXPONENTIAL_EDGES[layer + 1]
+        value = along * outer
+        if value < inner:
+            return value, stream
+        height, stream = uniform(stream)
+        if layer == 0:
+            return inner - log(height), stream
+        if height * exp(value - inner) + (1 - height) * exp(value - outer) < 1:
+            return value, stream
 
 
 @inlined_kernel
 def _normal(stream: Stream) -> tuple[float, Stream]:
-    """Marsaglia's polar method."""
     while True:
-        x, stream = uniform(stream)
-        y, stream = uniform(stream)
-        x, y = 2 * x - 1, 2 * y - 1
-        square = x * x + y * y
-        if square < 1:
-            return x * sqrt(-2 * log(square) / square), stream
+        layer, along, stream = _layer_and_uniform(stream)
+        outer, inner = _NORMAL_EDGES[layer], _NORMAL_EDGES[layer + 1]
+        value = (2 * along - 1) * outer
+        if abs(value) < inner:
+            return value, stream
+        if layer == 0:
+            far, stream = _normal_tail(stream)
+            return copysign(far, value), stream
+        height, stream = uniform(stream)
+        if height * exp((value**2 - inner**2) / 2) + (1 - height) * exp((value**2 - outer**2) / 2) < 1:
+            return value, stream
+
+
+@kernel
+def _normal_tail(stream: Stream) -> tuple[float, Stream]:
+    while True:
+        chance, stream = uniform(stream)
+        height, stream = uniform(stream)
+        value = sqrt(_NORMAL_TAIL**2 - 2 * log(chance))
+        if height * value < _NORMAL_TAIL:
+            return value, stream
 
 
 @kernel

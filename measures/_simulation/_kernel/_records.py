@@ -57,10 +57,11 @@ POOL = _record(
 # A block of the structure; the first is the whole. In a standby block, the first `reach` members may be called on.
 NODE = _record(integers="parent needed members_up first_member reach")
 
-# The state of one run. `now` counts from `origin`, which moves along so that short times keep their digits.
+# The state of one run. `now` counts from `origin`, which moves along so that short times keep their digits:
+# after every `upkeep` events, and before any event beyond `far`.
 UP, DOWN, RESTING = range(3)
 RUN = _record(
-    reals="""tie origin now lag frozen_at need_due shift_due shift_left since first_failure
+    reals="""tie far origin now lag frozen_at need_due shift_due shift_left since first_failure
         up_time down_time rest_time failures""",
     integers="""need_law gap_law work_law rest_law first_renewed first_unused free_job tickets
         state interruptions upkeep until_upkeep""",
@@ -80,6 +81,11 @@ PROGRESS = _record(
 # that opened it; one that does neither also adds the tallies to that row of the totals.
 STOP = _record(reals="time", integers="row opened_by interruptions", flags="opens was_up")
 SIGHTING = _record(reals="looks up unavailable survived windows up_throughout up_at_both")
+
+
+def bare(array: Any) -> Any:
+    """The same array, in the form that compiled code indexes fastest. It takes no negative index there."""
+    return array
 
 
 class World(NamedTuple):

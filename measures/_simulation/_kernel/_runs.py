@@ -6,15 +6,16 @@ from ..._compiled import inlined_kernel, kernel
 from ._crews import dispatch, order_repairs
 from ._events import await_shock, close_accounts, move_origin, run_events
 from ._random import Stream, draw_remainder, substream
-from ._records import NEVER, NONE, SWITCH_LIFE, UP, WEAR_HEAP, Blank, Record, World
+from ._records import NEVER, NONE, SWITCH_LIFE, UP, WEAR_HEAP, Blank, Record, World, bare
 from ._units import put_into_service, start_wear, wind_storage
 from ._use import read_system, turn_need, turn_shift
 
 
 def simulate(
-    world: World, blank: Blank, progresses: Any, stops: Any, sightings: Any, totals: Any, runs: int, effort: int
+    arrays: World, blank: Blank, progresses: Any, stops: Any, sightings: Any, totals: Any, runs: int, effort: int
 ) -> None:
     """Goes on until `runs` runs have ended or the effort is spent. A later call takes up where this one left off."""
+    world = _bare_world(arrays)
     run, progress = world.run[0], progresses[0]
     while progress.runs < runs and progress.effort < effort:
         if not progress.under_way:
@@ -32,14 +33,31 @@ def simulate(
         arrived = run_events(world, progress, stop.time - run.origin, most)
         progress.effort += progress.events - events_before
         run.until_upkeep -= progress.events - events_before
-        if run.until_upkeep == 0:
+        if run.until_upkeep == 0 or run.now > run.far:
             move_origin(world)
+            progress.effort += run.until_upkeep // 256
             run.until_upkeep = run.upkeep
         if arrived:
             progress.effort += _look(world, stops, stop, sightings[stop.row], totals)
             progress.next_stop += 1
             if progress.next_stop == len(stops):
                 _end_run(progress)
+
+
+@inlined_kernel
+def _bare_world(arrays: World) -> World:
+    return World(
+        bare(arrays.run),
+        bare(arrays.groups),
+        bare(arrays.pools),
+        bare(arrays.nodes),
+        bare(arrays.timers),
+        bare(arrays.heaps),
+        bare(arrays.entries),
+        bare(arrays.laws),
+        bare(arrays.tariffs),
+        bare(arrays.shares),
+    )
 
 
 @inlined_kernel
