@@ -3,9 +3,9 @@
 from rich.console import Console
 
 from ..scenarios._field_data import Fit, FittedLaw
+from . import _console
 from ._content import Amount, Cell, Table
 from ._numbers import counted, number
-from ._terminal import _bold, _lines, _notes, _show
 
 _TIMES = ("mean", "scale", "median")
 _VERDICTS = {
@@ -25,7 +25,10 @@ def show_fit(fit: Fit, console: Console) -> None:
     mean = " ".join(filter(None, [number(best.mean, 4), unit_word(fit)]))
     headline = f"{'Best fit' if len(fit.candidates) > 1 else 'Fit'}: {best.dist}, with a mean of {mean}"
     notes = [note.replace(f"{fit.source}: warning:", "Warning:", 1) for note in fit.notes]
-    _show([_bold(headline), _lines(summary), _parameters(fit), _ranking(fit), _notes(notes)], console)
+    _console.show(
+        [_console.bold(headline), _console.lines(*summary), _parameters(fit), _ranking(fit), _console.notes(notes)],
+        console,
+    )
 
 
 def unit_word(fit: Fit) -> str:
@@ -41,7 +44,7 @@ def _parameters(fit: Fit) -> Table:
     def row(name: str, value: float) -> list[Cell]:
         unit = unit_word(fit) if name in _TIMES else f"per {fit.time_unit}" if name == "rate" and fit.time_unit else ""
         interval = fit.best.intervals.get(name)
-        span = f"{_amount(interval.low, 3)} to {_amount(interval.high, 3)}" if interval else "held fixed"
+        span = f"{_amount(interval.low, 3)} to {_amount(interval.high, 3)}" if interval else "taken as known"
         return [f"{name} ({unit})" if unit else name, _amount(value), span]
 
     rows = [row(name, value) for name, value in {"mean": fit.best.mean, **fit.best.parameters}.items()]

@@ -2,6 +2,7 @@
 
 import io
 from math import ceil
+from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,19 +13,18 @@ from ..measures._estimation._empirical import plotting_positions
 from ..measures._estimation._fitting import LawFit
 from ..measures._tallies import Array
 from ..scenarios._field_data import Fit, FittedLaw
-from ._files import Destination, check_destination, write_whole
+from ._files import Destination, write_whole
 from ._fit_text import unit_word
 from ._numbers import counted, number
 from ._render._style import BLUE, ORANGE, WIDTH, fitted, house_style
 
-PLOT_ENDINGS = (".png", ".svg", ".pdf")
 # In the order in which they get a place on the axis, where there is room.
 _SHARES = (0.5, 0.1, 0.9, 0.01, 0.99, *10.0 ** -np.arange(3, 10), 0.999, 0.9999, 0.25, 0.75, 0.05, 0.02, 0.005, 0.002)
 _MOST_POINTS = 400
 
 
 def write_probability_plot(fit: Fit, path: Destination) -> None:
-    ending, output = check_destination(path, PLOT_ENDINGS), io.BytesIO()
+    ending, output = Path(path).suffix.lower(), io.BytesIO()
     with house_style():
         draw_probability_plot(fit).savefig(output, format=ending[1:], dpi=130)
     write_whole(path, output.getvalue())

@@ -94,6 +94,8 @@ def _movement(
         moved = np.where(np.isfinite(old_places + new_places).all(axis=0), on_scale, np.abs(new - old) / np.ptp(new, 0))
         ends = np.where(np.abs(new - old) > slack, np.fmin(moved, 1.0), 0.0).max(axis=0)
         change = np.abs(after.mean(axis=0) - before.mean(axis=0))
+        # Where one draw carries the mean, no more solutions will settle it.
+        slack = slack + 4 * np.abs(after).max(axis=0) / len(after)
         return ends, np.where(change > slack, np.fmin(change / np.abs(after.mean(axis=0)), 1.0), 0.0)
 
 

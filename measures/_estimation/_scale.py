@@ -23,7 +23,7 @@ class Scale:
 
     def __init__(self, system: System, keys: Sequence[Key]) -> None:
         names = np.array([name for name, _ in keys])
-        spans = np.array([1.0 if time is None else time for _, time in keys])
+        spans = np.array([1.0 if time in (None, np.inf) else time for _, time in keys])
         self._is_share = np.isin(names, (*_CHANCES_OF_SUCCESS, "uptime")) | np.char.endswith(names, ".idle")
         self._is_complement = (names == "unavailability") | np.char.endswith(names, ".utilization")
         self._is_profit = names == "profit"

@@ -23,7 +23,7 @@ from .._result import Candidate, Optimization
 from .._search import optimize, search
 from .._space import DesignSpace, Goal
 from ._tightening import by_tightening
-from ._trial import STRAIN, Judge, Trial, doubtful_limits
+from ._trial import STRAIN, Judge, StrainMeasurer, Trial, doubtful_limits
 
 _LEAST_DRAWS, _MOST_DRAWS, _DRAWS_IN_THE_TAIL = 2**12, 2**16, 100
 # A probability this many standard errors from the level would fall on the same side of it with other draws.
@@ -104,11 +104,12 @@ def _best(space: DesignSpace, judge: Judge, plain: Outcome, trial: Trial, deadli
 
 def _by_trying_each(space: DesignSpace, judge: Judge, deadline: Deadline) -> tuple[Outcome, Trial]:
     """A proof must not hang on the luck of the draws, so it comes from a search at a slightly lower level."""
-    goal = replace(judge.goal, require=(*judge.goal.require, STRAIN))
+    goal, margin = replace(judge.goal, require=(*judge.goal.require, STRAIN)), _margin(judge)
+    strains = StrainMeasurer(judge, (judge.level, judge.level - margin), judge.level)
 
     def at_level(level: float, share: float) -> tuple[Outcome, Trial]:
         seconds = deadline.share(share).time_limit
-        measurer = replace(judge, level=level)
+        measurer = replace(strains, level=level)
         outcome = search(space, goal, judge.settings, time_limit=seconds if seconds != 0 else 1e-3, measurer=measurer)
         leader = outcome.ranked[0] if outcome.ranked else outcome.nearest
         if leader is None:
@@ -118,7 +119,6 @@ def _by_trying_each(space: DesignSpace, judge: Judge, deadline: Deadline) -> tup
         ranked, nearest = list(map(_plain, outcome.ranked)), outcome.nearest and _plain(outcome.nearest)
         return replace(outcome, ranked=ranked, nearest=nearest, binding=binding), trial
 
-    margin = _margin(judge)
     outcome, trial = at_level(judge.level, 0.6)
     if outcome.ranked and not outcome.proved and outcome.bound is None:
         return outcome, trial

@@ -1,7 +1,7 @@
 """How one design fares against the goal's limits at each draw of the fitted parameters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
 
@@ -76,7 +76,7 @@ class Judge:
     def trial(self, system: System) -> Trial:
         values, is_exact = {}, True
         for response in self._responses(system):
-            spread = spread_of(response, self.points, (1 - self.level, self.level))
+            spread = spread_of(response, self.points, (0.025, 1 - self.level, self.level, 0.975))
             values |= {name: column for (name, _), column in zip(response.keys, spread.values.T, strict=True)}
             is_exact &= spread.is_exact
         return Trial(self.limits, values, is_exact)
@@ -84,19 +84,31 @@ class Judge:
     def has_closed_form(self, system: System) -> bool:
         return all(response.in_closed_form(self.points[:2]) is not None for response in self._responses(system))
 
-    def __call__(self, system: System, names: Sequence[str]) -> dict[str, float]:
-        """A measurer: the exact measures at the point estimates, and the strain."""
-        values = exact_values(system, [name for name in names if name != STRAIN.measure])
-        if any(excess(limit, values) > ROUNDING for limit in self.limits):
-            return values | {STRAIN.measure: _HOPELESS}
-        exact = replace(self, settings=replace(self.settings, method="exact"))
-        return values | {STRAIN.measure: exact.trial(system).strain(self.level)}
-
     def _responses(self, system: System) -> list[Response]:
         names = measures_needed(Goal(self.limits[0].measure, False, self.limits))
         long_run = [name for name in names if name not in (*FIRST_FAILURE, *MISSION)]
         sets = ([(name, None) for name in part if name in names] for part in (long_run, FIRST_FAILURE, MISSION))
         return [Response(system, self.parameters, keys, self.settings) for keys in sets if keys]
+
+
+@dataclass(frozen=True)
+class StrainMeasurer:
+    """The exact measures at the point estimates, and the strain at one of some `levels`."""
+
+    judge: Judge
+    levels: tuple[float, ...]
+    level: float
+    # Each system's strain at every level, so that a second search need not try it again.
+    known: dict[str, dict[float, float]] = field(default_factory=dict)
+
+    def __call__(self, system: System, names: Sequence[str]) -> dict[str, float]:
+        values = exact_values(system, [name for name in names if name != STRAIN.measure])
+        if any(excess(limit, values) > ROUNDING for limit in self.judge.limits):
+            return values | {STRAIN.measure: _HOPELESS}
+        if (key := repr(system)) not in self.known:
+            trial = self.judge.trial(system)
+            self.known[key] = {level: trial.strain(level) for level in self.levels}
+        return values | {STRAIN.measure: self.known[key][self.level]}
 
 
 def doubtful_limits(goal: Goal) -> tuple[Constraint, ...]:

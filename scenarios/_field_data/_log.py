@@ -13,8 +13,15 @@ from ._keys import Source
 from ._outages import Outage, lives, merged, repairs
 
 _ASSETS = "asset, unit, equipment, machine, item, device, system, pump, part"
-_DOWN = "down, start, begin, from, failure, failed, went down, outage start, downtime start, down since, out of service"
-_UP = "up, back up, end, stop, to, restored, repaired, returned, outage end, downtime end, back, back in service"
+_DOWN = (
+    "down, start, started, begin, from, failure, failed, went down, outage start, downtime start, down since, "
+    "down from, down start, out of service, tripped, stopped, breakdown"
+)
+_UP = (
+    "up, back up, end, ended, stop, to, restored, restore, repaired, fixed, returned, outage end, "
+    "downtime end, down until, down end, back, back in service, restarted, restart"
+)
+_MOMENTS = "{}, {} at, {} on, {} date, date {}, {} date time, date time {}, {} timestamp"
 
 
 def _forms(words: str, patterns: str) -> str:
@@ -23,8 +30,8 @@ def _forms(words: str, patterns: str) -> str:
 
 LOG_HEADERS = {
     "asset": _forms(_ASSETS, "{}, {} id, {} no, {} number, {} name, {} tag") + ", tag, serial, serial number, id, name",
-    "down": _forms(_DOWN, "{}, {} at, {} on, {} date, date {}, {} date time, {} timestamp"),
-    "up": _forms(_UP, "{}, {} at, {} on, {} date, date {}, {} date time, {} timestamp"),
+    "down": _forms(_DOWN, _MOMENTS) + ", date of failure",
+    "up": _forms(_UP, _MOMENTS) + ", repair date, date of repair",
     # Alone these hold the whole moment; beside a date, the time of day.
     "down_clock": _forms(_DOWN, "time {}, {} time"),
     "up_clock": _forms(_UP, "time {}, {} time"),
@@ -50,9 +57,8 @@ def read_log(table: Table, claimed: Mapping[str, Column], source: Source, of: st
         raise InputError(Mistake(f"{str(source.until)!r} is before the log's last entry", "until"))
     histories = merged(table, outages)
     count = sum(map(len, histories))
-    table.note(
-        f"an outage log, with {count:,} outage{'s' * (count != 1)} of {len(histories):,} asset{'s' * (len(histories) != 1)}"
-    )
+    assets = f"{len(histories):,} asset{'s' * (len(histories) != 1)}"
+    table.note(f"an outage log, with {count:,} outage{'s' * (count != 1)} of {assets}")
     if until is None:
         table.note("the log is taken to end at its last entry; if it ran on, set the option `until`")
     end = max(moments) if until is None else until
@@ -69,8 +75,14 @@ def _holds_elapsed_times(table: Table, columns: list[Column]) -> bool:
         return False
     if not columns[0].unit and all(map(is_serial_date, numbers)):
         raise table.refusal(
-            f"{columns[0].header!r} holds numbers such as {cells[0]}, which may be a spreadsheet's dates or times since "
-            "a start; for dates set the option `dates` to serial, and for times put a unit in the header, as in down [h]"
+            f"{columns[0].header!r} holds numbers such as {cells[0]}, which may be a spreadsheet's dates or times "
+            "since a start; for dates set the option `dates` to serial, and for times put a unit in the header, "
+            "as in down [h]"
+        )
+    if not columns[0].unit and all(re.fullmatch(r"1\d{9}(\d{3})?(\.\d*)?", str(cell)) for cell in numbers):
+        raise table.refusal(
+            f"{columns[0].header!r} holds numbers such as {cells[0]}, which look like Unix times; "
+            "put their unit in both headers, as in down [s]"
         )
     return True
 
@@ -98,6 +110,8 @@ def _dated(table: Table, claimed: Mapping[str, Column], source: Source) -> Timel
             if moment and bool(moment.tzinfo) != bool(origin.tzinfo):
                 table.fault("some times have a time zone and some have none; write all one way", row, claimed[role])
     table.check()
+    if entries := list(filter(None, downs + ups)):
+        table.note(f"the entries run from {min(entries):%d %B %Y} to {max(entries):%d %B %Y}")
 
     def since_origin(moment: datetime | None) -> float | None:
         return moment and (moment - origin).total_seconds() / 3600 / HOURS[source.time_unit]

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...measures._errors import InputError
 from ...measures._estimation._records import Records
-from .._tables import Column, Table, Vocabulary, claim_columns, listed, read_table, squeezed, plain_number
+from .._tables import Column, Table, Vocabulary, claim_columns, listed, plain_number, read_table, squeezed
 from ._keys import Source
 from ._log import LOG_HEADERS, read_log
 from ._times import TIME_HEADERS, read_times
@@ -79,21 +80,27 @@ def _log_columns(table: Table, source: Source) -> dict[str, Column] | None:
                 f"{down.header!r} and {claimed['up'].header!r} hold plain numbers; with the option `columns`, name "
                 "them as down and up (an outage log) or as lower and upper (failures known to an interval)"
             )
-        if "asset" not in claimed:
+        # Plain numbers under "downtime" and "uptime" are lengths of time, not moments.
+        if "asset" not in claimed or squeezed(down.header).startswith("downtime"):
             return None
     return claimed
 
 
 def _check_enough(table: Table, records: Records, subject: str) -> None:
+    def refusal(reason: str) -> InputError:
+        """The notes say what became of the other rows."""
+        notes = (note.removeprefix(f"{table.file}: ") for note in table.notes)
+        return table.refusal("\n  note: ".join([reason, *notes]))
+
     if not records.size:
-        raise table.refusal(f"there are no records of {subject} to fit. " + " ".join(table.notes))
+        raise refusal(f"there are no records of {subject} to fit")
     if not records.failures:
-        raise table.refusal(
+        raise refusal(
             f"there are no failures among the {records.size:,} records of {subject}: all are censored (still running), "
             "so no law can be fitted. Give the duration in the study directly, or wait for a failure"
         )
     if records.size == 1:
-        raise table.refusal(
+        raise refusal(
             f"there is only a single record of {subject}, and a fit needs at least two; "
             "add records, or give the duration in the study directly"
         )

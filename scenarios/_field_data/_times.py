@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...measures._estimation._records import Records
-from .._tables import Column, Quantities, Row, Table, Vocabulary, claim_columns, listed, squeezed, plain_number
+from .._tables import Column, Quantities, Row, Table, Vocabulary, claim_columns, listed, plain_number, squeezed
 from ._keys import TIME_ROLES, Source
 from ._log import LOG_HEADERS
 
@@ -16,8 +16,11 @@ TIME_HEADERS = {
 }
 # Under these headers a column says who failed only if its cells do.
 _STATUS_HEADERS = ("status", "state", "event", "failure")
-_FAILED = ("f", "failed", "failure", "fail")
-_CENSORED = ("s", "c", "suspended", "suspension", "censored", "running", "still running", "survived", "working", "ok")
+_FAILED = ("f", "failed", "failure", "fail", "broken")
+_CENSORED = (
+    *("s", "c", "suspended", "suspension", "censored"),
+    *("running", "still running", "survived", "working", "in service", "ok"),
+)
 _OPEN_END = ("inf", "infinity", "∞", "-", *_CENSORED)
 # Headers that sound like a count of units, but may count anything.
 _LIKE_A_COUNT = ("quantity", "qty", "n", "frequency", "units")
@@ -80,7 +83,9 @@ def _unclaimed(table: Table, claimed: dict[str, Column]) -> list[Column]:
 
 def _status_column(table: Table, columns: list[Column]) -> dict[str, Column]:
     for column in (column for column in columns if squeezed(column.header) in _STATUS_HEADERS):
-        if {text.lower() for text in table.texts(column)} <= {"", "0", "1", "true", "false", *_FAILED, *_CENSORED}:
+        words = {text.lower() for text in table.texts(column)}
+        # One word for a survivor is enough: to take it for a failure would be worse than to ask about the others.
+        if words <= {"", "0", "1", "true", "false", "yes", "no", *_FAILED, *_CENSORED} or words & set(_CENSORED[2:]):
             table.note(f"{column.header!r} is read as the column 'failed', in which 1 is a failure")
             return {"failed": column}
         table.note(f"{column.header!r} is not read as the column 'failed', so no row counts as still running")
