@@ -5,7 +5,7 @@ from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 from ..measures._result import RESULT_VERSION
-from ..scenarios._study import Study, contents, placing, with_values
+from ..scenarios._study import Study, contents, placing
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -14,13 +14,10 @@ _ABOUT_A_ROW = ("method", "feasible")
 
 
 def run_json(command: str, study: Study, options: Mapping[str, Any]) -> dict[str, Any]:
-    """`command` is "validate" or a method of Study, and `options` are its keywords; None takes the default."""
-    keywords = {name: value for name, value in options.items() if value is not None}
-    if values := keywords.pop("set", None):
-        study = with_values(study, values)
+    """`command` is "validate" or a method of Study, and `options` are its keywords."""
     if command == "validate":
         return _outline(study)
-    return result_json(study, getattr(study, command)(**keywords))
+    return result_json(study, getattr(study, command)(**options))
 
 
 def result_json(study: Study, result: Any) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -48,7 +49,11 @@ class Files:
         if self.confined and (re.search(r"[/\\:]", name) or name in (".", "..")):
             raise InputError(f"{quoted(name)} is a path; this study can use only the files sent with it, by name")
         # A study written on Windows should run anywhere.
-        path = self.folder / name.replace("\\", "/")
+        spelt = name.replace("\\", "/")
+        # macOS may have stored the name with its accents as separate characters.
+        path, decomposed = self.folder / spelt, self.folder / unicodedata.normalize("NFD", spelt)
+        if not os.path.exists(path) and os.path.exists(decomposed):
+            path = decomposed
         try:
             found = path.is_file() and not (self.confined and path.is_symlink())
         except OSError:

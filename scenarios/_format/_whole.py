@@ -28,6 +28,8 @@ def check_goal(space: StudySpace, reading: Reading) -> None:
     for name, (node, at) in reading.goal_measures.items():
         if name in MISSION and "mission_time" not in conditions[0]:
             at.fail(node, "reliability needs a mission_time; add one, as in mission_time: 1 year")
+        elif name == "investment" and not has_prices:
+            at.note("investment is 0 in every design, as nothing has a unit_price or a price")
         elif name in (*MISSION, *FIRST_FAILURE, "investment") or name in reading.resources:
             continue
         elif not _has_long_run(space, groups):

@@ -145,7 +145,10 @@ def _readings(cell: Cell, year_first: bool) -> Readings:
         else:
             # Unasked, a short year is looked for in front only between dashes, as in 24-03-31.
             orders = _ORDERS if len(found[4]) <= 2 and (year_first or found[2] == "-") else _ORDERS[:2]
-            moments = {order: _from_fields(*(fields[i] for i in _FIELDS[order]), clock) for order in orders}
+            moments = {}
+            for order in orders:
+                year, month, day = (fields[place] for place in _FIELDS[order])
+                moments[order] = _from_fields(year, month, day, clock)
     else:
         moments = dict.fromkeys(_ORDERS, _plain_moment(cell))
     return {order: moment for order, moment in moments.items() if moment and moment.year in _YEARS}

@@ -1,5 +1,7 @@
 """The reference pages and the JSON Schema keep in step with the code."""
 
+import re
+from importlib import import_module
 from pathlib import Path
 
 import jsonschema
@@ -14,6 +16,7 @@ from sparewise.scenarios._format._rows import parts_record
 from sparewise.scenarios._parts import HEADERS
 from sparewise.scenarios._schema import json_schema
 from sparewise.scenarios._tables import _reading
+from sparewise.service._cli import main
 
 DOCS = Path(__file__).parents[2] / "docs"
 _NAMES = ("STUDY", "GROUP", "SWITCH", "POOL", "DEMAND", "OPERATOR", "ECONOMICS")
@@ -50,6 +53,20 @@ def test_the_reference_names_every_measure_and_curve():
 def test_the_guide_names_every_header():
     headers = [name for key, others in HEADERS.items() for name in [key, *filter(None, others.split(", "))]]
     assert [name for name in headers if f"`{name}`" not in page("parts-lists.md")] == []
+
+
+@pytest.mark.parametrize("command", ["optimize", "evaluate", "sweep", "frontier", "report", "validate"])
+def test_every_flag_is_explained(command, capsys):
+    main([command, "--help"])
+    flags = set(re.findall(r"--[a-z-]+\b", capsys.readouterr().out)) - {"--help"}
+    assert flags
+    assert [flag for flag in flags if f"`{flag}" not in page("commands.md")] == []
+
+
+@pytest.mark.parametrize("package", ["measures", "optimize", "scenarios", "reports"])
+def test_every_public_name_exists_and_is_listed(package):
+    module = import_module(f"sparewise.{package}")
+    assert [name for name in module.__all__ if f"`{getattr(module, name).__name__}`" not in page("commands.md")] == []
 
 
 @pytest.mark.parametrize("module", [_limits, _reading])

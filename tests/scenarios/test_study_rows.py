@@ -92,6 +92,17 @@ def test_a_part_with_no_price_is_pointed_out(read, tmp_path):
     assert read("parts: parts.csv").notes == ["parts.csv: rows with no price count as free: 3"]
 
 
+def test_a_goal_on_investment_with_no_prices_is_pointed_out(read):
+    (note,) = read(STUDY + "goal: {minimize: investment}").notes
+    assert note.startswith("goal.minimize: investment is 0 in every design")
+
+
+def test_accents_match_however_they_are_stored(read, tmp_path):
+    (tmp_path / "pie\u0300ces.csv").write_text("part,mtbf,mttr\nmoye\u0301,9,1\n", encoding="utf-8")
+    study = read("parts: {file: pi\u00e8ces.csv, changes: {moye\u0301: {spares: 2}}}")
+    assert [(group.name, group.spares) for group in study.space.system({}).groups] == [("moy\u00e9", 2)]
+
+
 def test_groups_fitted_to_the_same_records_share_one_law(read, tmp_path):
     (tmp_path / "lives.csv").write_text("time [days]\n1\n2\n6\n")
     keys = "{life: {data: lives.csv, dist: exponential}, repair: 1}"

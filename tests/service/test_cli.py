@@ -44,6 +44,13 @@ def test_evaluate_prints_json_alone(run):
     assert result["curves"]["availability"][::2] == pytest.approx([1, 6 / 7])
 
 
+def test_a_shared_shop_can_be_approximated(run):
+    run("examples", "shared-shop")
+    design = ("--set", "parts.defaults.spares=2", "--set", "crews.workshop.count=2")
+    code, out, _ = run("evaluate", "shared-shop.yaml", *design, "--method", "approximate", "--json")
+    assert (code, json.loads(out)["method"]) == (0, "shared-shop-approximation")
+
+
 def test_optimize_prints_the_design_and_writes_the_stock(run):
     code, out, err = run("optimize", "s.yaml", "--json", "-o", "stock.csv")
     assert (code, json.loads(out)["status"], json.loads(out)["design"]) == (0, "optimal", {"groups.pump.spares": 2})
