@@ -208,7 +208,8 @@ def _tallies(system: System, rows: Array) -> Tallies:
     spend = repairs * system.groups[0].repair_cost[0]
     pool_rows = [row if system.groups[0].pool else row[:0] for row in (busy, visits, idle, occupied, waiting, repairs)]
     system_rows = [np.minimum(up[0], 1), np.minimum(down[0], 1), np.zeros_like(up[0]), failures[0]]
-    return Tallies(*system_rows, busy + waiting, shortage, repairs, failures, spend, *pool_rows)
+    group_rows = [busy + waiting, shortage, repairs, failures, spend]
+    return Tallies(*system_rows, *group_rows, *pool_rows)
 
 
 def failed_distributions(system: System) -> dict[str, Array]:

@@ -38,10 +38,15 @@ class Tour:
 
 
 class Enumeration:
-    """Without `tune`, the designs' continuous decisions stay where they are."""
+    """Without `tune`, the designs' continuous decisions stay where they are.
 
-    def __init__(self, evaluator: Evaluator, goal: Goal, designs: Array, *, tune: bool = True) -> None:
-        self.tuned = evaluator.layout.continuous & tune
+    `stops_at_unsolved` gives up at the first design with no exact route, as no later one can rule it out.
+    """
+
+    def __init__(
+        self, evaluator: Evaluator, goal: Goal, designs: Array, *, tune: bool = True, stops_at_unsolved: bool = False
+    ) -> None:
+        self.tuned, self.stops_at_unsolved = evaluator.layout.continuous & tune, stops_at_unsolved
         self.evaluator, self.goal, self.designs, self.layout = evaluator, goal, designs, evaluator.layout
         self.ranges = unsolved_ranges(evaluator, goal, designs)
         self.least, self.possible = best_case(goal, *self.ranges)
@@ -64,11 +69,17 @@ class Enumeration:
                 self._visit(rows, deadline if done else Deadline())
                 done += len(rows)
                 advance(done / end)
+                if self.stops_at_unsolved and self._has_unsolved_rival():
+                    return self._tour(deadline)
             if not deadline.passed or not done:
                 misses = self._near_misses()
                 self._visit(misses[: not done], Deadline())
                 self._visit(misses[not done :], deadline.aside())
         return self._tour(deadline)
+
+    def _has_unsolved_rival(self) -> bool:
+        unsolved = self.least[self.state == State.NO_EXACT_ROUTE]
+        return bool((unsolved < self._rivals().min(initial=np.inf)).any())
 
     def _chunk_size(self, done: int) -> int:
         if self.evaluator.is_vectorized:

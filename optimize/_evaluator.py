@@ -55,6 +55,8 @@ class Evaluator:
         self.layout = Layout(space.decisions)
         # Why the first design with no exact route has none.
         self.refusal: NoExactRoute | None = None
+        # Told of the designs that have just been solved one by one.
+        self.on_solved: Callable[[Sequence[tuple[Array, Mapping[str, float]]]], None] | None = None
         self._known: dict[bytes, Mapping[str, float] | State] = {}
 
     @cached_property
@@ -103,12 +105,16 @@ class Evaluator:
             return
         designs = list(map(self.layout.design, points.values()))
         answers = run_all(_Job(self.space, self.names, self.measurer, deadline), designs, "Evaluating designs")
+        solved = []
         for key, answer in zip(points, answers, strict=True):
             if isinstance(answer, NoExactRoute):
                 self.refusal = self.refusal or answer
                 self._known[key] = State.NO_EXACT_ROUTE
             elif answer is not None:
                 self._known[key] = answer
+                solved.append((points[key], answer))
+        if self.on_solved and solved:
+            self.on_solved(solved)
 
 
 @dataclass(frozen=True)

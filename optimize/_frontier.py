@@ -9,13 +9,13 @@ from ..measures._evaluate import Settings
 from ..measures._finding import Method
 from ..measures._money import fixed_cost_items, investment
 from ..measures._tallies import Array
-from . import _series
+from . import _series, _shop
 from ._evaluator import Evaluator, Systems
 from ._frontier_rows import Axes
 from ._goal import MONEY, is_static, shortfall
 from ._layout import Layout, alike
 from ._race import estimating
-from ._routes import is_enumerable, is_small, shop
+from ._routes import is_enumerable, is_small
 from ._space import DesignSpace, Goal
 from ._sweep import as_frame, on_grid, tabulate
 from ._table import State, Table
@@ -56,9 +56,9 @@ def _frame(space: DesignSpace, goal: Goal | None, settings: Settings, axes: Axes
     found = None if is_small(exact, settings) else _series.frontier_table(space, axes, settings, only_if_exact=listable)
     if found:
         return _series_frame(space, goal, settings, axes, *found)
-    if settings.method != "exact" and (_shop := shop()) and _shop.applies(space, goal or axes.cheapest):
+    if not (listable and settings.method == "exact") and _shop.applies(space, goal or axes.cheapest):
         layout = Layout(space.decisions)
-        points = np.array([layout.point(design) for design in _shop.frontier_designs(space, goal, settings)])
+        points = np.array([layout.point(design) for design in _shop.frontier_designs(space, axes, settings)])
         notes = ["The designs were picked by the shared-shop approximation, so some of the frontier may be missing."]
         return _judged(space, goal, settings, axes, points, notes)
     evaluator = _picker(gridded, axes, settings)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from ..measures._deferred import DeferredSequence
 from ..measures._evaluate import Settings, evaluate
 from ..measures._result import Evaluation
 from ._goal import PROOF_GAP, Values, closes_gap, is_feasible, loss, measures_needed, meets, objective_at
@@ -82,6 +83,8 @@ def _with_design(space: DesignSpace, goal: Goal, outcome: Outcome, evaluation: E
     if bound is not None:
         # Rounding may leave a tight bound a hair beyond the winner.
         bound = (max if goal.maximize else min)(bound, value) if math.isfinite(bound) else None
+    # The evaluation's notes wait for measures that nobody may read, such as a simulated mttf.
+    own_notes = [*outcome.notes, *_range_notes(space.decisions, design)]
     return Optimization(
         status=Status.OPTIMAL if outcome.proved else Status.BEST_FOUND,
         design=dict(design),
@@ -89,7 +92,7 @@ def _with_design(space: DesignSpace, goal: Goal, outcome: Outcome, evaluation: E
         method=evaluation.method,
         search=outcome.search,
         errors=evaluation.errors,
-        notes=list(dict.fromkeys([*outcome.notes, *_range_notes(space.decisions, design), *evaluation.notes])),
+        notes=DeferredSequence(lambda: list(dict.fromkeys([*own_notes, *evaluation.notes]))),
         bound=bound,
         gap=_gap(value, bound),
         alternatives=list(outcome.ranked[1 : 1 + ALTERNATIVES]),

@@ -1,9 +1,5 @@
 """How much enumeration can take on."""
 
-from importlib import import_module
-from importlib.util import find_spec
-from typing import Any
-
 from ..measures._evaluate import Settings
 from ._evaluator import Evaluator
 from ._rates._polish import MOST_SCANNED_AXES
@@ -37,7 +33,3 @@ def is_small(evaluator: Evaluator, settings: Settings) -> bool:
         and is_enumerable(evaluator, settings)
         and (count <= _SMALL_SINGLY or evaluator.is_vectorized)
     )
-
-
-def shop() -> Any:
-    return import_module("._shop", __package__) if find_spec("._shop", __package__) else None
