@@ -1,6 +1,6 @@
 """What a report opens with: the recommendation in plain words, and its headline figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..optimize._goal import meets
 from ..optimize._result import Requirement
@@ -8,16 +8,20 @@ from . import _results
 from ._analyses import _baseline
 from ._analyses._baseline import Comparison
 from ._analyses._case import Case
+from ._analyses._effort import Analysis
+from ._analyses._margins import margins, steps_that_meet_the_goal
+from ._analyses._targets import easing
 from ._content import Amount
+from ._document import Block
 from ._numbers import listed
 from ._stock import purchase
 from ._wording import DOWNTIME, capitalized, label, value_of
 
 
-def summary(case: Case, comparison: Comparison | None, steps: Sequence[str]) -> list[str]:
-    """Each of the `steps` is a single change with which the design would meet its goal."""
+def summary(case: Case, comparison: Comparison | None, found: Mapping[Analysis, list[Block]]) -> list[str]:
+    way_out = " ".join([*map(str, found[easing]), _single_steps(steps_that_meet_the_goal(found[margins]))]).strip()
     against = _baseline.sentences(case, comparison) if comparison else []
-    return [sentence for sentence in _sentences(case, against, _way_out(steps)) if sentence]
+    return [sentence for sentence in _sentences(case, against, way_out) if sentence]
 
 
 def _sentences(case: Case, against: list[str], way_out: str) -> Iterator[str]:
@@ -46,7 +50,7 @@ def _sentences(case: Case, against: list[str], way_out: str) -> Iterator[str]:
     yield _doubt(case)
 
 
-def _way_out(steps: Sequence[str]) -> str:
+def _single_steps(steps: Sequence[str]) -> str:
     if len(steps) < 2:
         return "".join(f"{step} would meet the goal." for step in steps)
     return f"Any one of these would meet the goal: {'; '.join(step[:1].lower() + step[1:] for step in steps)}."

@@ -10,7 +10,6 @@ from ..scenarios._study import Study, placing
 from ._analyses._baseline import compare
 from ._analyses._case import Case, settle
 from ._analyses._effort import run_analyses
-from ._analyses._margins import margins, steps_that_meet_the_goal
 from ._content import printable
 from ._document import Report
 from ._files import REPORT_ENDINGS, Destination, check_destination, write_whole
@@ -60,7 +59,7 @@ def build_report(
         result = (case.search or case.evaluation).to_dict()
         attachments = _attachments(case)
         found, left_out = run_analyses(case, ANALYSES)
-        opening = summary(case, comparison, steps_that_meet_the_goal(found[margins]))
+        opening = summary(case, comparison, found)
         body = sections(case, comparison, found, method_and_accuracy(case, left_out, attachments))
     return Report(
         title=study.title or "Spares and repair study",

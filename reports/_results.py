@@ -37,6 +37,7 @@ _METHODS = {
     Method.BIRTH_DEATH: "exact, from a birth-death chain",
     Method.COMPOSITION: "exact, by composition of independent parts",
     Method.CHAIN: "exact, from a Markov chain",
+    Method.PRODUCT_FORM: "exact, by the product form of the shared shop",
     Method.REGENERATIVE: "exact up to quadrature, from a Markov regenerative process",
     Method.APPROXIMATION: "estimates, from the shared-shop approximation",
     Method.SIMULATION: "estimates, from simulation",
@@ -92,7 +93,9 @@ def estimate(words: Wording, measures: Measures, errors: Mapping[str, float], na
     value, error = value_of(measures, name), error_of(errors, name)
     if value is None or not _is_only_bounded(name, value, error):
         return words.measure(name, value)
-    return f"under {words.measure(name, value + error)}" if name in _RARE else f"over {percent(max(value - error, 0))}"
+    return (
+        f"less than {words.measure(name, value + error)}" if name in _RARE else f"over {percent(max(value - error, 0))}"
+    )
 
 
 def _is_only_bounded(name: str, value: float, error: float) -> bool:
@@ -105,7 +108,8 @@ def half_width(words: Wording, measures: Measures, errors: Mapping[str, float], 
     value, error, kind = value_of(measures, name), error_of(errors, name), kind_of(name)
     if value is None or not is_visible(kind, value, error) or _is_only_bounded(name, value, error):
         return None
-    shown = words.amount(kind, error)
+    factor = words.factor(kind)
+    shown = words.amount(kind, float(f"{error * factor:.2g}") / factor)
     return Amount(shown.value, f"± {shown}", shown.unit)
 
 

@@ -17,7 +17,7 @@ from ._analyses._margins import margins
 from ._analyses._over_time import availability_over_time, reliability_over_time
 from ._analyses._repair_rate import repair_curves
 from ._analyses._structure import assumptions, block_diagram, inputs
-from ._analyses._targets import targets
+from ._analyses._targets import easing, targets
 from ._analyses._tornado import tornadoes
 from ._charts import Bars
 from ._content import Amount, Table
@@ -29,6 +29,7 @@ from ._wording import Kind
 # The most wanted first, since the last may find the time used up.
 ANALYSES: Mapping[str, Analysis] = {
     "The worth of one spare or crew more or fewer": margins,
+    "How far the limits would have to give": easing,
     "Cost against repair rate": repair_curves,
     "The tornado of the inputs": tornadoes,
     "The cost of other targets": targets,

@@ -33,12 +33,29 @@ def targets(case: Case) -> list[Block]:
         other = None if limit is None or limit in goal.require else _with_limit(goal, varied, limit)
         result = case.best_of(case.subject.space, other) if other else case.search
         target = "no target" if limit is None else words.limit(limit.measure, limit.limit)
-        rows.append([target, *_outcome(case, goal, result, names, own=not other)])
+        row = [target, *_outcome(case, goal, result, names, own=not other)]
+        # An easier target that picks the same design adds nothing to a goal that is out of reach.
+        if case.is_recommended or not rows or row[1:] != rows[-1][1:]:
+            rows.append(row)
     sense = "at least" if varied.sense == ">=" else "at most"
     change = words.change_heading(goal.measure)
     headings = [f"{capitalized(label(varied.measure))}, {sense}", "Best design", *map(words.heading, names), change]
     note = "Each row is searched afresh within the study's ranges." + case.caveat
     return [Table(title, headings, rows, note).without_empty_columns()]
+
+
+def easing(case: Case) -> list[Block]:
+    """For a goal that is out of reach: how far each limit that stands in the way would have to give."""
+    goal, search, said = case.subject.goal, case.search, []
+    if not (goal and search) or search.measures or case.confidence:
+        return []
+    for limit, item in zip(goal.require, search.requirements, strict=False):
+        if item.met and item.binding:
+            others = tuple(other for other in goal.require if other is not limit)
+            result = case.best_of(case.subject.space, Goal(limit.measure, limit.sense == ">=", others))
+            if needed := case.subject.words.measure(limit.measure, result.measures.get(limit.measure)):
+                said.append(f"The goal could be met if the limit on {label(limit.measure)} were eased to {needed}.")
+    return said
 
 
 def _outcome(case: Case, goal: Goal, result: Optimization, names: list[str], own: bool) -> list[Cell]:

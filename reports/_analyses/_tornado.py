@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ...measures._money import fixed_cost_items
 from ...measures._system import System
 from .._charts import Swing, Tornado
 from .._document import Block
@@ -11,6 +12,7 @@ from ._case import Case
 from ._variants import Names, scaled
 
 _STEP = 0.2
+_STEPS = (-_STEP, _STEP)
 _MOST_GROUPS, _MOST_BARS = 3, 9
 
 
@@ -21,37 +23,60 @@ class _Input(NamedTuple):
     owners: Names = None
 
 
+class _Price(NamedTuple):
+    """A price changes no event, so its effect needs no solver."""
+
+    name: str
+    # Where it stands, if it is part of the fixed costs.
+    section: str = "groups"
+    fields: Sequence[str] = ()
+    # The other cost items, which are proportional to it.
+    items: Sequence[str] = ()
+
+
 _PRICES = (
-    _Input("Unit prices", "groups", ["unit_price"]),
-    _Input("Cost of holding a unit", "groups", ["unit_cost"]),
-    _Input("Cost per repair", "groups", ["repair_cost"]),
-    _Input("Price of the repair rate", "groups", ["rate_cost"]),
-    _Input("Cost of a shortage", "groups", ["shortage_cost"]),
-    _Input("Cost of a failure, by group", "groups", ["failure_cost"]),
-    _Input("Crew costs", "pools", ["price", "cost", "busy_cost", "visit_cost"]),
-    _Input("Price of crew speed", "pools", ["speed_cost"]),
-    _Input("Cost of downtime", "economics", ["downtime_cost"]),
-    _Input("Cost of a failure", "economics", ["failure_cost"]),
-    _Input("Revenue", "economics", ["revenue"]),
-    _Input("Discount rate", "economics", ["discount_rate"]),
+    _Price("Unit prices", "groups", ["unit_price"]),
+    _Price("Cost of holding a unit", "groups", ["unit_cost"]),
+    _Price("Price of the repair rate", "groups", ["rate_cost"]),
+    _Price("Crew costs", "pools", ["price", "cost"], items=["busy_crews", "visits"]),
+    _Price("Price of crew speed", "pools", ["speed_cost"]),
+    _Price("Discount rate", "economics", ["discount_rate"]),
+    _Price("Cost per repair", items=["repairs"]),
+    _Price("Cost of a shortage", items=["shortage"]),
+    _Price("Cost of a failure", items=["failures"]),
+    _Price("Cost of downtime", items=["downtime"]),
+    _Price("Cost of the operator", items=["operator"]),
 )
 
 
 def tornadoes(case: Case) -> list[Block]:
-    physical = list(_physical_inputs(case.system))
     swings: dict[str, list[Swing]] = {name: [] for name in (case.money, case.service) if name}
-    words = case.subject.words
-    for item in [*physical, *(_PRICES if case.money else ())]:
-        systems = [scaled(case.system, 1 + step, *item[1:]) for step in (-_STEP, _STEP)]
-        if systems[0] == case.system:
-            continue
-        results = [case.what_if(system).measures for system in systems]
-        for name in swings if item in physical else [case.money or ""]:
-            lowered, raised = (case.change(measures, name) for measures in results)
-            if lowered is not None and raised is not None and (lowered or raised):
-                factor = 100 if kind_of(name) is Kind.SHARE else words.factor(kind_of(name))
-                swings[name].append(Swing(item.name, factor * lowered, factor * raised))
+
+    def add(measure: str, name: str, changes: Sequence[float | None]) -> None:
+        lowered, raised = changes
+        if lowered is not None and raised is not None and (lowered or raised):
+            factor = 100 if kind_of(measure) is Kind.SHARE else case.subject.words.factor(kind_of(measure))
+            swings[measure].append(Swing(name, factor * lowered, factor * raised))
+
+    for item in _physical_inputs(case.system):
+        systems = [scaled(case.system, 1 + step, item.section, item.fields, item.owners) for step in _STEPS]
+        if systems[0] != case.system:
+            results = [case.what_if(system).measures for system in systems]
+            for measure in swings:
+                add(measure, item.name, [case.change(measures, measure) for measures in results])
+    if case.money:
+        sign = 1 if case.money == "cost" else -1
+        for price in _PRICES:
+            add(case.money, price.name, [sign * _added_cost(case, price, step) for step in _STEPS])
+        earned = case.system.economics.revenue * (case.evaluation.measures["availability"] or 0.0)
+        add(case.money, "Revenue", [step * earned for step in _STEPS])
     return [_chart(case, name, found) for name, found in swings.items() if found]
+
+
+def _added_cost(case: Case, price: _Price, step: float) -> float:
+    repriced = scaled(case.system, 1 + step, price.section, price.fields)
+    before, after = (float(sum(fixed_cost_items(system).values())) for system in (case.system, repriced))
+    return after - before + step * sum(case.evaluation.cost_items.get(item, 0.0) for item in price.items)
 
 
 def _physical_inputs(system: System) -> Iterator[_Input]:

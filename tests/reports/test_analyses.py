@@ -5,6 +5,8 @@ from math import exp
 
 import pytest
 from pytest import approx
+from sparewise.reports._analyses._case import settle
+from sparewise.reports._analyses._tornado import tornadoes
 from sparewise.reports._export import stock_list
 from sparewise.reports._report import build_report
 from sparewise.scenarios import load_study
@@ -153,9 +155,33 @@ def test_under_a_budget_the_flip_is_where_another_crew_can_be_afforded(block):
 
 def test_the_tornado(report, by_hand, block):
     swings = {swing.name: swing[1:] for swing in block(report, "What moves the cost").swings}
-    for name, key, value in (("Unit life", "life", 1500), ("Repair time", "repair", 60), ("Crew costs", "wage", 95000)):
+    assert swings["Cost of downtime"] == approx([step * 2500 * by_hand(3, 1)["hours"] for step in (-0.2, 0.2)])
+    for name, key, value in (
+        ("Unit life", "life", 1500),
+        ("Repair time", "repair", 60),
+        ("Crew costs", "wage", 95000),
+        ("Unit prices", "price", 140000),
+    ):
         moved = [by_hand(3, 1, **{key: value * factor})["cost"] - by_hand(3, 1)["cost"] for factor in (0.8, 1.2)]
         assert swings[name] == approx(moved)
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value"),
+    [
+        ("Revenue", "economics.revenue", 50),
+        ("Discount rate", "economics.discount_rate", 0.1),
+        ("Cost per repair", "groups.unit.repair_cost", 300),
+        ("Crew costs", "crews.shop.busy_cost", 20),
+    ],
+)
+def test_a_price_moves_the_profit_as_a_fresh_evaluation_does(name, path, value):
+    unit = {"life": 90, "repair": 10, "unit_price": 1e5}
+    mapping = {"groups": {"unit": unit}, "crews": {"shop": {"count": 1}}, "economics": {"revenue": 9, "horizon": 1e5}}
+    study = load_study(mapping, set={path: value})
+    chart, _ = tornadoes(settle(study, None, None, {"method": "auto", "precision": 0.01, "seed": 0}))
+    low, same, high = (8760 * study.evaluate(set={path: value * x}).measures["profit"] for x in (0.8, 1, 1.2))
+    assert {swing.name: swing[1:] for swing in chart.swings}[name] == approx((low - same, high - same))
 
 
 def test_cost_against_repair_rate(report, by_hand, block):

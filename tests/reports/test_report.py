@@ -85,13 +85,16 @@ def test_an_infeasible_study_says_what_would_help(pumps, block):
         "infeasible",
     )
     assert "One more spare would meet the goal" in " ".join(report.summary)
-    assert [row[1] == "out of reach" for row in block(report, "What is within reach").rows] == [
-        True,
-        False,
-        False,
-        False,
-    ]
+    own, *others = (row[1] for row in block(report, "What is within reach").rows)
+    assert own == "out of reach" and others and all(design.startswith("1 spare") for design in others)
     assert not any(square.feasible for square in block(report, "Spares against crews").squares.values())
+
+
+def test_a_budget_in_the_way_is_given_the_sum_that_would_do(pumps, by_hand):
+    goal = {"minimize": "cost", "require": ["availability >= 99.9%", "investment <= 750000"]}
+    needed = min(by_hand(spares, 3)["investment"] for spares in range(7) if by_hand(spares, 3)["hours"] <= 8.76)
+    report = build_report(load_study(pumps(goal=goal)))
+    assert f"limit on investment were eased to {needed:,.0f} USD" in report.summary[-1]
 
 
 @pytest.mark.parametrize(("spares", "feasible"), [(1, False), (3, True)])
@@ -137,7 +140,7 @@ def test_a_simulated_report_gives_its_errors(block):
 
 
 def test_a_variant_that_must_be_simulated_says_so_beside_an_exact_design():
-    unit = {"spares": 1, "life": 10, "repair": {"dist": "lognormal", "mean": 5, "cv": 0.5}, "crew": {"count": 1}}
+    unit = {"spares": 3, "life": 10, "repair": {"dist": "lognormal", "mean": 15, "cv": 0.5}, "crew": {"count": 1}}
     case = settle(load_study({"groups": {"unit": unit}}), None, None, {"method": "auto", "precision": 0.05, "seed": 0})
     (table,) = margins(case)
     assert [row[0] for row in table.rows if row[table.headings.index("Error")]] == ["One more crew"]

@@ -1,9 +1,11 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sparewise.measures import Evaluation
+from sparewise.measures._finding import Method
 from sparewise.optimize._result import Requirement
 from sparewise.reports._numbers import listed, number, percent
-from sparewise.reports._results import estimate, reached
+from sparewise.reports._results import estimate, method_sentence, reached
 from sparewise.reports._wording import DOWNTIME, Wording
 
 
@@ -59,6 +61,12 @@ def test_measures_come_in_everyday_units(unit, name, value, text):
     assert str(Wording("EUR", unit).measure(name, value)) == text
 
 
+@pytest.mark.parametrize("method", Method)
+def test_every_method_is_called_exact_or_an_estimate(method):
+    said = method_sentence(Evaluation({}, str(method), {}, (), {}, {}))
+    assert said.startswith("The measures are exact" if method.is_exact else "The measures are estimates")
+
+
 def test_a_near_miss_does_not_look_like_the_limit():
     miss = Requirement("availability", ">=", 0.999, 0.99899999, met=False, binding=True)
     assert str(reached(Wording("", "hour"), miss)) == "99.899999%"
@@ -68,4 +76,4 @@ def test_a_simulation_that_saw_no_failure_gives_bounds():
     measures = {"availability": 1 - 5e-4, "unavailability": 5e-4}
     errors = dict.fromkeys(measures, 5e-4)
     said = [estimate(Wording("", "hour"), measures, errors, name) for name in ("availability", DOWNTIME)]
-    assert said == ["over 99.9%", "under 8.76 h a year"]
+    assert said == ["over 99.9%", "less than 8.76 h a year"]
