@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from ..measures._deferred import DeferredSequence
 from ..measures._errors import InputError, Mistake
 from ..measures._evaluate import Settings, evaluate
 from ..measures._parallel import using_scheduler
@@ -88,7 +89,7 @@ class Study:
                 result = with_intervals(
                     result, system, compiled.fitted, settings, level, interval or "bootstrap", width
                 )
-        return replace(result, notes=_JoinedNotes(compiled.notes, result.notes)) if compiled.notes else result
+        return replace(result, notes=_joined(compiled.notes, result.notes))
 
     def optimize(
         self,
@@ -116,7 +117,7 @@ class Study:
                 from ..optimize._uncertain import optimize_with_confidence
 
                 result = optimize_with_confidence(space, goal, compiled.fitted, level, settings, time_limit=seconds)
-        return replace(result, notes=[*compiled.notes, *result.notes])
+        return replace(result, notes=_joined(compiled.notes, result.notes))
 
     def sweep(
         self,
@@ -243,20 +244,6 @@ def _with_notes(frame: "DataFrame", compiled: Compiled) -> "DataFrame":
     return frame
 
 
-class _JoinedNotes(Sequence[str]):
-    """The study's notes, then an evaluation's, which are computed only when they are read."""
-
-    def __init__(self, first: Sequence[str], then: Sequence[str]) -> None:
-        self._first, self._then = first, then
-
-    def __getitem__(self, index: Any) -> Any:
-        return [*self._first, *self._then][index]
-
-    def __len__(self) -> int:
-        return len(self._first) + len(self._then)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and list(self) == list(other)
-
-    def __repr__(self) -> str:
-        return repr(list(self))
+def _joined(own: Sequence[str], later: Sequence[str]) -> Sequence[str]:
+    """The study's notes, then a result's, which are computed only when they are read."""
+    return DeferredSequence(lambda: [*own, *later])

@@ -2,13 +2,13 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ._headers import Vocabulary
 from ._layout import find_header
 from ._reading import MAX_COLUMNS, MAX_HEADER_ROW, Reading, Unreadable, check_size, too_large
-from ._table import Cell, Row, tidy
+from ._table import Row, tidy
 
 # In order of preference: a comma is the likeliest of them to stand inside a cell.
 _DELIMITERS = "\t;|,"
@@ -33,12 +33,12 @@ def split_rows(text: str, reading: Reading, vocabulary: Vocabulary) -> tuple[lis
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = "\n"
     delimiter = reading.delimiter or (declared[1] if declared else _find_delimiter(lines, reading, vocabulary))
-    rows, cells = [], 0
-    for row in _rows(lines, delimiter):
-        rows.append(row)
-        cells += len(row.cells)
-        check_size(len(rows), cells)
-    return rows, delimiter
+    records, cells = [], 0
+    for number, fields in _records(lines, delimiter):
+        records.append((number, fields))
+        cells += len(fields)
+        check_size(len(records), cells)
+    return _tidied(records), delimiter
 
 
 def _find_delimiter(lines: list[str], reading: Reading, vocabulary: Vocabulary) -> str:
@@ -46,7 +46,7 @@ def _find_delimiter(lines: list[str], reading: Reading, vocabulary: Vocabulary) 
 
     def merit(delimiter: str) -> tuple[int, float]:
         try:
-            rows = list(islice(_rows(lines, delimiter, checked=False), MAX_HEADER_ROW + 20))
+            rows = _tidied(islice(_records(lines, delimiter, checked=False), MAX_HEADER_ROW + 20))
         except Unreadable:
             return -1, 0.0
         start = find_header(rows, vocabulary, reading.header_row)
@@ -63,16 +63,20 @@ def _find_delimiter(lines: list[str], reading: Reading, vocabulary: Vocabulary) 
     return best if merits[best] > (0, 0.0) else ONE_COLUMN
 
 
-def _rows(lines: list[str], delimiter: str, checked: bool = True) -> Iterator[Row]:
+def _tidied(records: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    rows = (Row(number, [tidy(field) for field in fields]) for number, fields in records)
+    return [row for row in rows if any(row.cells)]
+
+
+def _records(lines: list[str], delimiter: str, checked: bool = True) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     first = 0
     try:
         for fields in reader:
             if checked and (reader.line_num > first + 1 or (fields and fields[-1].endswith("\n"))):
                 _check_quotes("".join(lines[first : reader.line_num]), delimiter, first + 1)
-            cells: list[Cell] = [tidy(field) for field in fields]
-            if any(cells):
-                yield Row(first + 1, cells)
+            if any(fields):
+                yield first + 1, fields
             first = reader.line_num
     except csv.Error:
         raise Unreadable(f"row {first + 1}: a cell is too long to be real; is a quotation mark left open?") from None

@@ -8,7 +8,7 @@ from ._encoding import decode
 from ._headers import Vocabulary
 from ._layout import find_header, lay_out
 from ._numbers import written_number
-from ._reading import MAX_FILE_BYTES, MAX_ROWS, Reading, Unreadable, listed, suggestion, too_large
+from ._reading import MAX_FILE_BYTES, Reading, Unreadable, listed, suggestion, too_large
 from ._table import Row, Table
 
 _ZIP = b"PK"
@@ -23,8 +23,6 @@ def read_table(path: Path, reading: Reading, vocabulary: Vocabulary) -> Table:
         is_workbook = data.startswith(_ZIP) and data[2:3] < b"\t"
         rows = (_sheet_rows if is_workbook else _text_rows)(table, data, reading, vocabulary)
         lay_out(table, rows, _header_index(rows, reading, vocabulary))
-        if len(table.rows) > MAX_ROWS:
-            raise too_large(f"the table runs past the limit of {MAX_ROWS:,} rows")
     except Unreadable as reason:
         raise InputError(Mistake(str(reason), file=path.name)) from None
     table.check()

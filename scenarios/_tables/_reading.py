@@ -35,8 +35,8 @@ def too_large(what: str) -> Unreadable:
 
 
 def check_size(rows: int, cells: int) -> None:
-    if rows > MAX_ROWS + MAX_HEADER_ROW:
-        raise too_large(f"the table runs past the limit of {MAX_ROWS:,} rows")
+    if rows > MAX_ROWS:
+        raise too_large(f"the table runs past the limit of {MAX_ROWS:,} rows, header included")
     if cells > MAX_CELLS:
         raise too_large(f"the table spans more than the limit of {MAX_CELLS:,} cells")
 

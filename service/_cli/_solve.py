@@ -77,6 +77,7 @@ def optimize(
     as_json: Json = False,
 ) -> None:
     """Find the best design for the study's goal."""
+    from ...measures._parallel import using_scheduler
     from ...optimize._result import Status
     from .._commands import result_json
 
@@ -86,12 +87,14 @@ def optimize(
         _check_table_file(output, file, study)
         if journal:
             check_writable(journal, _inputs(file, study))
-        result = study.optimize(scheduler=scheduler, **options)
+        with using_scheduler(scheduler):
+            result = study.optimize(**options)
+            fields = result_json(study, result)
     has_design = result.status not in (Status.INFEASIBLE, Status.NOT_FOUND)
     # Neither a closed pipe nor a full disk should cost the other result of a long search.
     try:
         if as_json:
-            print_json(result_json(study, result))
+            print_json(fields)
         else:
             from ...reports._terminal import show_optimization
 

@@ -69,7 +69,7 @@ def test_the_sheet_is_found_or_picked(path):
     ("part", "piece", "times", "says"),
     [
         (SHEET, b" ", MAX_UNPACKED_BYTES + 1, "unpacks to more than the limit"),
-        (SHEET, b"<row><c><v>1</v></c></row>", MAX_ROWS + 200, "limit of 50,000 rows"),
+        (SHEET, b"<row><c><v>1</v></c></row>", MAX_ROWS + 1, "limit of 50,000 rows"),
         (SHEET, b'<row r="40000"><c r="XFD40000"><v>1</v></c></row>', 1, "limit of 2,000,000 cells"),
         ("xl/sharedStrings.xml", b"<si/>", 3 * MAX_CELLS, "limit of 2,000,000 cells"),
         ("xl/workbook.xml", b"<", 1, "damaged"),
@@ -91,13 +91,14 @@ def test_a_small_workbook_with_too_much_inside(path, part, piece, times, says):
 @pytest.mark.parametrize(
     ("start", "piece", "times", "says"),
     [
-        (b"part,mtbf\n", b"a,1\n", MAX_ROWS + 1, "limit of 50,000 rows. Split the file"),
+        (b"part,mtbf\n", b"a,1\n", MAX_ROWS, "limit of 50,000 rows, header included. Split the file"),
         (b"part,mtbf", b",", MAX_COLUMNS, "limit of 20,000 columns"),
         (b"", b" ", MAX_FILE_BYTES + 1, "limit of 30 MB"),
         (b"\xd0\xcf\x11\xe0", b"\0", 500, "old .xls workbook"),
         (b"PK\x03\x04", b"\0", 500, "damaged"),
         (b"\x89PNG", b"\x01\x02", 500, "neither text nor"),
     ],
+    ids=["rows", "columns", "bytes", "xls", "cut short", "picture"],
 )
 def test_a_file_that_cannot_be_a_list(path, start, piece, times, says):
     path.write_bytes(start + piece * times)
