@@ -1,10 +1,12 @@
 """Runs work on a dask.distributed cluster."""
 
+import pickle
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from functools import partial
+from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 from ._errors import InputError, Mistake, SparewiseError
@@ -41,26 +43,54 @@ def run_chunks(
 ) -> list[Any]:
     """The scheduler gives a lost worker's chunks to another. Each task carries its inputs, so that it can."""
     from distributed import KilledWorker
+    from distributed.client import ClosedClientError
 
     size = -(-len(items) // _MOST_CHUNKS)
-    # Inside a partial, dask leaves the items alone: it would search bare arguments for tasks.
-    tasks = [partial(run_chunk, function, items[start : start + size]) for start in range(0, len(items), size)]
-    futures = [client.submit(task, pure=False) for task in tasks]
+    tasks = [_Task(partial(run_chunk, function, items[start : start + size])) for start in range(0, len(items), size)]
     results: list[Any] = []
     try:
+        futures = [client.submit(pickle.loads, pickle.dumps(task), pure=False) for task in tasks]
         for future in futures:
-            results += _result(client, future)
+            results += pickle.loads(_result(client, future))
             advance(len(results) / len(items))
-    except (CancelledError, KilledWorker, OSError) as error:
+    except ImportError as error:
+        raise SparewiseError(f"A dask worker failed with {error!r}; install Sparewise {_release()} on each.") from error
+    except (CancelledError, ClosedClientError, KilledWorker, OSError) as error:
         raise SparewiseError(f"The dask cluster did not finish the work: {error}") from error
     return results
 
 
-def _result(client: Any, future: Any) -> list[Any]:
-    staffed_at = time.monotonic()
+@dataclass(frozen=True)
+class _Task:
+    """Unpickling it does the work. So dask sees only bytes, and the scheduler needs no Sparewise."""
+
+    work: Callable[[], list[Any]]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _perform, (_release(), pickle.dumps(self.work))
+
+
+def _perform(release: str, work: bytes) -> bytes:
+    if release != _release():
+        raise SparewiseError(
+            f"A dask worker has Sparewise {_release()}, whose answers may differ; install {release} on each."
+        )
+    return pickle.dumps(pickle.loads(work)())
+
+
+@cache
+def _release() -> str:
+    from importlib.metadata import version
+
+    return version("sparewise")
+
+
+def _result(client: Any, future: Any) -> bytes:
+    staffed_at, patience = time.monotonic(), 0
     while True:
+        patience += 1  # A timeout also breaks off a download, so a large result needs a longer one.
         with suppress(TimeoutError):
-            return future.result(timeout=1)
+            return future.result(timeout=patience)
         if client.nthreads():
             staffed_at = time.monotonic()
         elif time.monotonic() - staffed_at > _SECONDS_WITHOUT_WORKERS:

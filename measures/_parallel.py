@@ -105,9 +105,10 @@ class _SharedWork:
         self._processes: list[subprocess.Popen[bytes]] = []
 
     def run(self, advance: Callable[[float], None]) -> list[Any]:
+        threads = [threading.Thread(target=self._help, daemon=True) for _ in range(self._helpers)]
         try:
-            for _ in range(self._helpers):
-                threading.Thread(target=self._help, daemon=True).start()
+            for thread in threads:
+                thread.start()
             while len(self._results) < len(self._items):
                 for index in self._take_or_wait():
                     self._results[index] = self._function(self._items[index])
@@ -119,6 +120,9 @@ class _SharedWork:
             for process in self._processes:
                 process.kill()
                 process.wait()
+            # Compiled code must not still be running when Python exits and frees it.
+            for thread in filter(threading.Thread.is_alive, threads):
+                thread.join()
         return [self._results[index] for index in range(len(self._items))]
 
     def _take_or_wait(self) -> list[int]:

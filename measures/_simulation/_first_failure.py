@@ -26,8 +26,12 @@ def first_failure(system: System, precision: float, seed: int, *, max_events: in
         runs, needed = ceil(runs * growth_needed(error, precision)), replications.spent * (error / precision) ** 2
 
     failures, notes = int(replications.progress("failed_runs").sum()), []
-    bound = _exposures(replications).sum() / (failures + np.hypot(UNSEEN, 2 * failures**0.5))
-    bounds = f"With 95% confidence, if failures come at a steady rate, mttf is above {bound:.2g}."
+    exposure, most = _exposures(replications).sum(), failures + np.hypot(UNSEEN, 2 * failures**0.5)
+    # Where units wear out, each run that was cut off may have been on the point of failing.
+    bounds = (
+        f"With 95% confidence mttf is above {exposure / (most + replications.progress('under_way').sum()):.2g}, "
+        f"and above {exposure / most:.2g} if failures come at a steady rate."
+    )
     if failures == 0:
         notes.append(f"The simulation saw no system failure in {replications.events:,} events. {bounds}")
     elif failures < FEW_FAILURES:
@@ -67,9 +71,9 @@ def _exposures(replications: Replications) -> Array:
 
 
 def _moments(replications: Replications) -> tuple[dict[str, float], dict[str, float]]:
-    failures = replications.progress("failed_runs")
+    failures, cut_off = replications.progress("failed_runs"), replications.progress("under_way").sum()
     # Runs that were cut off are the long ones, so leaving out more than a trace of them would shrink the spread.
-    spread_is_fair = replications.progress("under_way").sum() <= 0.001 * failures.sum()
+    spread_is_fair = cut_off <= 0.001 * failures.sum()
 
     def moments(sums: Array) -> dict[str, Array]:
         exposure, count, lifetimes, squares = sums
@@ -78,4 +82,8 @@ def _moments(replications: Replications) -> tuple[dict[str, float], dict[str, fl
 
     lifetimes, squares = replications.progress("lifetimes"), replications.progress("squared_lifetimes")
     sums = np.stack([_exposures(replications), failures, lifetimes, squares])
-    return estimate(moments, sums, [np.array([0.0, UNSEEN, 0.0, 0.0])])
+    values, errors = estimate(moments, sums, [np.array([0.0, UNSEEN, 0.0, 0.0])])
+    if "mttf" in errors:
+        # Exposure over count is fair for a steady rate. With wear-out the count lacks up to one for each run cut off.
+        errors["mttf"] = float(np.hypot(errors["mttf"], values["mttf"] * cut_off / (failures.sum() + cut_off)))
+    return values, errors

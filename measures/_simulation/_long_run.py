@@ -108,7 +108,8 @@ class LongRun:
     def finding(self) -> Finding:
         system, (kept, doubts) = self._system, self._kept()
         failures = round(kept[3].sum())
-        if failures == 0 and not kept[1].any():
+        was_down = bool(kept[1].any())
+        if failures == 0 and not was_down:
             # All that is known is a range from 0 up. Its middle stands for it, so that no 0 passes for a fact.
             doubts[0][:2] = np.array([-1, 1]) * min(doubts[0][1], kept[0].sum()) / 2
             kept[:2] += doubts[0][:2, None] / COUNT
@@ -125,21 +126,27 @@ class LongRun:
         total = kept.sum(axis=1, keepdims=True)
         means = Tallies.from_rows(system, total / _elapsed(total))
         distributions = self._distributions()
-        notes = self._notes(failures, values, errors)
+        notes = self._notes(failures, was_down, values, errors)
         return Finding(Method.SIMULATION, values, errors, notes, self.events, means, distributions.copy)
 
     def _distributions(self) -> dict[str, Array]:
         shares = np.split(self._snapshots[-1].shares - self._snapshots[0].shares, self._runs.model.first_shares[1:-1])
         return {group.name: time / time.sum() for group, time in zip(self._system.groups, shares, strict=True)}
 
-    def _notes(self, failures: int, values: dict[str, float], errors: dict[str, float]) -> list[str]:
+    def _notes(self, failures: int, was_down: bool, values: dict[str, float], errors: dict[str, float]) -> list[str]:
         unavailability, frequency = (values[name] + errors[name] for name in ("unavailability", "failure_frequency"))
         bounds = (
             f"With 95% confidence the failure frequency is below {frequency:.2g} and, unless outages outlast a wait "
             f"and a repair, the unavailability is below {min(unavailability, 1):.2g}."
         )
         notes = []
-        if failures == 0:
+        if failures == 0 and was_down:
+            notes.append(
+                f"The simulated system went down early on and seldom or never came back: the rest of {self.events:,} "
+                f"events held no new failure. With 95% confidence the failure frequency is below {frequency:.2g}; "
+                "the mean up and down times are unknown."
+            )
+        elif failures == 0:
             notes.append(
                 f"The simulation saw no system failure in {self.events:,} events, so it gives only a bound. {bounds} "
                 "The figures shown are the middle of that range; the mean up and down times are unknown."
