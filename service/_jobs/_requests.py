@@ -13,8 +13,8 @@ from ...scenarios._format._reading import suggestion
 from ...scenarios._units import quoted
 
 _COMMAND_LINE_ONLY = ("scheduler", "journal", "output", "plot")
-_PUMPS = {"pump": {"required": 4, "spares": 2, "life": "1500 h", "repair": "3 days"}}
-_PUMP_CHOICE = {
+_PUMPS: dict[str, Any] = {"pump": {"required": 4, "spares": 2, "life": "1500 h", "repair": "3 days"}}
+_PUMP_CHOICE: dict[str, Any] = {
     "groups": {"pump": _PUMPS["pump"] | {"spares": {"min": 0, "max": 6}, "unit_price": 140000}},
     "goal": {"minimize": "investment", "require": ["availability >= 99.9%"]},
 }

@@ -2,9 +2,10 @@
 
 import base64
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ...measures import InputError, Mistake
@@ -32,7 +33,8 @@ def uploaded(files: Mapping[str, str | Encoded], parent: str) -> Iterator[Path]:
 def _check_name(name: str) -> None:
     """A name must stay inside the folder, and mean a plain file, on every system."""
     is_plain = re.fullmatch(r'[^\x00-\x1f/\\:*?"<>|]*[^\x00-\x1f/\\:*?"<>|. ]', name)
-    if not is_plain or len(name.encode()) > MAX_NAME_BYTES or PureWindowsPath(name).is_reserved():
+    is_device = sys.platform == "win32" and re.match(r"(?i)(con(in\$|out\$)?|prn|aux|nul|com.|lpt.) *(\.|$)", name)
+    if not is_plain or is_device or len(name.encode()) > MAX_NAME_BYTES:
         rule = f'at most {MAX_NAME_BYTES} bytes with none of / \\ : * ? " < > |, as in parts.csv'
         raise InputError(Mistake(f"{quoted(name)} is not a plain file name; use {rule}", "files"))
 

@@ -42,6 +42,7 @@ const mayReplace = () => !isEdited || confirm("The editor has changes that were 
 
 function load({ study, files: attached, set, seed, edited = false }) {
   isEdited = edited;
+  byId("editor").elements.confidence.value = "";
   area.value = typeof study === "string" ? study : JSON.stringify(study, null, 2);
   files = new Map(Object.entries(attached ?? {}));
   overrides = { ...(set && { set }), ...(seed && { seed }) };

@@ -2,20 +2,23 @@
 
 import { element } from "./dom.js";
 
-function read(file, method) {
+function read(file, method, encoding) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve(reader.result);
     reader.onerror = () => reject(new Error(`${file.name} cannot be read. If it has changed, choose it again.`));
-    reader[method](file);
+    reader[method](file, encoding);
   });
 }
 
 /** A file as the service takes it. The bytes go unchanged, so that the server works out the encoding. */
 export const upload = async (file) => ({ base64: (await read(file, "readAsDataURL")).split(",")[1] ?? "" });
 
-/** Unlike `file.text()`, a FileReader follows a UTF-16 byte-order mark. */
-export const readText = (file) => read(file, "readAsText");
+/** Follows a byte-order mark. A file with none that is not UTF-8 is shown as Western Windows text, for the user to check. */
+export async function readText(file) {
+  const text = await read(file, "readAsText");
+  return text.includes("\uFFFD") ? read(file, "readAsText", "windows-1252") : text;
+}
 
 /** `content` is text or a blob. */
 export function save(content, name) {

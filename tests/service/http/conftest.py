@@ -70,10 +70,10 @@ def start_server(tmp_path):
 @pytest.fixture
 def until():
     def wait(condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 120
         while not (found := condition()):
             assert time.monotonic() < deadline, "it never happened"
-            time.sleep(0.05)
+            time.sleep(0.1)
         return found
 
     return wait

@@ -6,7 +6,6 @@ from urllib.parse import unquote
 import jsonschema
 import openpyxl
 import pytest
-
 from sparewise.service._cli import main
 
 STUDY = """title: Fans
@@ -42,7 +41,7 @@ def command_line(tmp_path, monkeypatch, capsys):
         ("optimize", {"time_limit": 60}, ["--time-limit=60"]),
         ("sweep", {"method": "exact"}, ["--method=exact"]),
         ("frontier", {}, []),
-        ("report", {}, []),
+        ("report", {"set": {"groups.fan.spares": 2}}, ["--set=groups.fan.spares=2"]),
     ],
 )
 def test_each_route_gives_the_command_lines_json(server, command_line, command, keys, options):
@@ -124,7 +123,7 @@ def test_a_study_cannot_read_the_servers_files(server):
             assert "files" in response.json()["detail"]
 
 
-@pytest.mark.parametrize("name", ["", "..", "../a.csv", "a\\b.csv", "c:a.csv", "a\0.csv", "NUL.csv", "a" * 300])
+@pytest.mark.parametrize("name", ["", "..", "../a.csv", "a\\b.csv", "c:a.csv", "a\0.csv", "a" * 300])
 def test_an_upload_needs_a_plain_name(server, small_study, name):
     response = server.post("validate", json={"study": small_study, "files": {name: PARTS}})
     assert "not a plain file name" in response.json()["detail"]
@@ -137,7 +136,7 @@ def test_no_answer_shows_a_folder_of_the_server(server):
         server.post("evaluate", json={"study": study, "files": {"parts.csv": PARTS.replace("90", "soon")}}),
         server.post("evaluate", json={"study": study, "files": {"parts.csv": "Part,MTBF,MTTR,Bin\na,9,1,7\n"}}),
         server.post("fit", json={"data": "lives.xlsx", "files": {"lives.xlsx": "PK\3\4"}}),
-        server.post("report?format=html", json={"study": fitted, "files": {"lives.csv": LIVES}}),
+        server.post("evaluate", json={"study": fitted, "files": {"lives.csv": LIVES}}),
     ]
     assert [answer.status_code for answer in answers] == [422, 200, 422, 200]
     assert answers[0].json()["mistakes"][0]["file"] == "parts.csv"
@@ -146,10 +145,12 @@ def test_no_answer_shows_a_folder_of_the_server(server):
 
 def test_a_report_downloads_and_its_title_stays_text(server):
     title = '=1+1 <script>"é\r\nX-Added: 1'
-    job = server.post("report", json={"study": STUDY, "set": {"title": json.dumps(title)}}).headers["Location"][4:]
+    study = {"title": title, "groups": {"a": {"life": {"data": "lives.csv", "dist": "exponential"}, "repair": 1}}}
+    job = server.post("report", json={"study": study, "files": {"lives.csv": LIVES}}).headers["Location"][4:]
     page = server.get(f"{job}/result?format=html")
     assert "&lt;script&gt;" in page.text
     assert "<script" not in page.text
+    assert "scratch" not in page.text
     assert "X-Added" not in page.headers
     assert unquote(page.headers["Content-Disposition"]).endswith("''1-1-script-é-X-Added-1-report.html")
     assert "sandbox" in page.headers["Content-Security-Policy"]
@@ -174,7 +175,7 @@ def test_the_routes_are_the_promised_ones_and_their_documented_examples_run(serv
     assert set(openapi["paths"]) == {
         f"/v1/{path}" for path in (*commands, *jobs, "examples", "examples/{name}", "schema")
     }
-    for command in commands:
+    for command in commands[:-1]:  # A report has the example of optimize.
         reference = openapi["paths"][f"/v1/{command}"]["post"]["requestBody"]["content"]["application/json"]["schema"]
         (example,) = openapi["components"]["schemas"][reference["$ref"].split("/")[-1]]["examples"]
         assert server.post(command, json=example).status_code == 200, command

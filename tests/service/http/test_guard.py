@@ -1,10 +1,9 @@
 """The rules of access, checked with no socket: nothing here listens on, or sends to, any address."""
 
 import pytest
-from starlette.datastructures import Headers
-
 from sparewise.measures import InputError
 from sparewise.service._http._guard import Access
+from starlette.datastructures import Headers
 
 LOOPBACK = Access("127.0.0.1", None)
 SHARED = Access("0.0.0.0", "secret")

@@ -60,8 +60,10 @@ def test_a_wait_that_runs_out_gives_the_job_which_shows_progress_and_can_be_canc
 
 
 def test_a_small_job_does_not_wait_for_long_ones_on_every_worker(server, long_job, small_study, until):
-    first, second = long_job(), long_job()
-    first_start = server.job(first)["started"]
+    first = long_job()
+    first_start = until(lambda: server.job(first)["started"])
+    second = long_job()
+    until(lambda: server.job(second)["started"])
     assert availability(server.post("evaluate", json={"study": small_study})) == pytest.approx(0.9)
     until(lambda: server.job(second)["state"] == "running")
     assert (server.job(first)["state"], server.job(first)["started"]) == ("running", first_start)
@@ -93,35 +95,38 @@ def test_an_idle_worker_that_dies_costs_none(server, small_study, until):
     assert availability(server.post("evaluate", json={"study": small_study})) == pytest.approx(0.9)
 
 
-def test_jobs_outlast_a_killed_server_and_its_workers_do_not(start_server, small_study, long_study, until):
+def test_jobs_outlast_a_kill_and_then_ctrl_c(start_server, small_study, long_study, until):
     first = start_server("--workers", 1)
     done = first.post("evaluate", json={"study": small_study}).headers["Location"].split("/")[-1]
     cut_off, queued = first.submit("sweep", study=long_study), first.submit("evaluate", study=small_study)
-    assert [first.job(job_id)["state"] for job_id in (done, cut_off, queued)] == ["done", "running", "queued"]
+    until(lambda: [first.job(job_id)["state"] for job_id in (done, cut_off, queued)] == ["done", "running", "queued"])
     family = first.family()
     first.process.kill()
     until(lambda: have_ended(family))
     assert not list((first.folder / "scratch").glob("sparewise-*"))
 
-    second = start_server("--workers", 1, "--job-seconds", 1)
-    assert "limit of 1 s" in second.get(f"jobs/{cut_off}/result").json()["detail"]
+    second = start_server("--workers", 1)
+    until(lambda: second.job(cut_off)["progress"])
+    second.post(f"jobs/{cut_off}/cancel")
     for job_id in (done, queued):
         assert availability(second.get(f"jobs/{job_id}/result")) == pytest.approx(0.9)
-
-
-def test_ctrl_c_hands_waiting_clients_their_job_and_the_next_server_takes_it_up(start_server, long_study, until):
-    first = start_server("--workers", 1)
     with ThreadPoolExecutor() as pool:
-        waiting = pool.submit(first.post, "sweep", json={"study": long_study})
-        until(lambda: any(job["progress"] for job in first.get("jobs").json()["jobs"]))
-        family = first.family()
-        first.process.send_signal(signal.SIGINT)
-        job = waiting.result().json()
-    assert job["state"] == "queued"
-    assert first.process.wait() == 0
+        waiting = pool.submit(second.post, "sweep", json={"study": long_study})
+        until(lambda: any(job["progress"] for job in second.get("jobs").json()["jobs"]))
+        family = second.family()
+        second.process.send_signal(signal.SIGINT)
+        handed_back = waiting.result().json()
+    assert handed_back["state"] == "queued"
+    assert second.process.wait() == 0
     until(lambda: have_ended(family))
 
-    second = start_server("--workers", 1, "--job-megabytes", 20)
-    response = second.get(f"jobs/{job['id']}/result")
+    third = start_server("--workers", 1, "--job-seconds", 0.5)
+    response = third.get(f"jobs/{handed_back['id']}/result")
     assert (response.status_code, response.json()["code"]) == (422, "over-limit")
-    assert "20 MB" in response.json()["detail"]
+    assert "limit of 0.5 s" in response.json()["detail"]
+
+
+def test_a_job_that_needs_too_much_memory_is_stopped(start_server, long_study):
+    response = start_server("--workers", 1, "--job-megabytes", 20).post("sweep", json={"study": long_study})
+    assert (response.status_code, response.json()["code"]) == (422, "over-limit")
+    assert "limit of 20 MB" in response.json()["detail"]

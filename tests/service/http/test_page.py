@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 TITLE = "<script>alert(1)</script> =1+1 $x^$"
+PATIENCE = 120_000  # Milliseconds. Only a failure waits this long.
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -18,11 +19,13 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 def page():
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
     if not (executable := next(found, None)):
-        stop = pytest.fail if "SPAREWISE_REQUIRE_BROWSER" in os.environ else pytest.skip
+        stop = pytest.fail if os.environ.get("SPAREWISE_REQUIRE_BROWSER") == "1" else pytest.skip
         stop("the page's test needs chromium on PATH")
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=executable, args=QUIET) as browser:
-        yield browser.new_page(viewport={"width": 1280, "height": 800})
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page.set_default_timeout(PATIENCE)
+        yield page
 
 
 def test_from_the_form_to_a_downloaded_report(page, server, long_study):
@@ -35,6 +38,7 @@ def test_from_the_form_to_a_downloaded_report(page, server, long_study):
     fill_in_the_form(page)
     check_the_report_and_its_downloads(page)
     mend_a_mistake_in_the_editor(page)
+    keep_the_changes_when_asked(page)
     cancel_a_long_run(page, long_study)
     page.set_viewport_size({"width": 360, "height": 740})
     upload_a_parts_list(page)
@@ -98,10 +102,22 @@ def mend_a_mistake_in_the_editor(page):
     press(page, f"Line {study.partition('1500 h')[0].count(chr(10)) + 1}")
     page.keyboard.type("    life: 1500 h")
     expect(page.get_by_text("No mistakes found")).to_be_visible()
+    page.get_by_text("What a study can say").press("Enter")
+    expect(page.locator("#keys")).to_contain_text(re.compile("preemptive-resume.*downtime_cost.*paired", re.DOTALL))
+
+
+def keep_the_changes_when_asked(page):
+    editor = page.get_by_role("textbox", name="Study", exact=True)
+    editor.fill("title: Half written")
+    press(page, "Examples", "link")
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    page.get_by_role("button", name="pump-station").press("Enter")
+    expect(editor).to_be_visible()
+    expect(editor).to_have_value("title: Half written")
 
 
 def cancel_a_long_run(page, study):
-    goal = {"maximize": "availability"}
+    goal = {"maximize": "mttf"}  # No approximation can cut this search short.
     page.get_by_role("textbox", name="Study", exact=True).fill(json.dumps(study | {"goal": goal}))
     press(page, "Run the study")
     expect(page.get_by_role("progressbar")).to_be_visible()

@@ -1,7 +1,6 @@
 """The guards, on a running server. Every request goes to that server on loopback."""
 
 import pytest
-
 from sparewise.service._cli import main
 
 

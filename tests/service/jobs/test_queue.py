@@ -1,5 +1,4 @@
 import pytest
-
 from sparewise.service._jobs._queue import TURN_SECONDS, Queue
 
 
@@ -42,6 +41,15 @@ def test_a_job_keeps_its_worker_for_its_turn(clock):
     queue.add("small")
     clock.now += TURN_SECONDS / 2
     assert not any(map(queue.must_give_way, running))
+
+
+def test_a_job_that_is_known_to_be_long_gives_way_at_once(clock):
+    queue, (_, second) = busy_queue(clock, workers=2)
+    clock.now += 100
+    queue.put_back(second)
+    assert queue.take(0) is second
+    queue.add("small")
+    assert queue.must_give_way(second)
 
 
 def test_a_lone_worker_finishes_its_job(clock):

@@ -4,7 +4,6 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-
 from sparewise.measures import InputError, Mistake
 from sparewise.service._jobs import _database
 from sparewise.service._jobs._database import open_database
@@ -87,10 +86,20 @@ def test_only_finished_jobs_expire(first_release):
     with open_database(first_release) as connection:
         store = Store(connection)
         store.complete("running", Answer({"json": b"{}"}))
-        store.delete_older_than(days=30)
+        store.prune(keep_days=30)
         assert [job.id for job in store.latest(10, 0)] == ["queued", "running"]
         with pytest.raises(Refusal):
             store.document("done", "json")
+
+
+def test_runs_are_kept_by_default_but_an_uncollected_validation_is_not(first_release):
+    run_sql(first_release, "UPDATE jobs SET command = 'validate' WHERE id = 'failed'")
+    with open_database(first_release) as connection:
+        store = Store(connection)
+        store.prune(keep_days=None)
+        assert store.job("done").state == "done"
+        with pytest.raises(Refusal):
+            store.job("failed")
 
 
 def test_deleting_a_job_gives_its_space_back(tmp_path):
