@@ -70,13 +70,19 @@ def structure_chances(assembly: Assembly, parts: Iterator[Tallies | Chances]) ->
             part = next(parts)
             members.append((part.up, part.down, [1.0]))
     ups, downs = np.array([member[0] for member in members]), np.array([member[1] for member in members])
-    if assembly.needed == len(members):
-        up, down, critical = _all_of(ups, downs)
-    elif assembly.needed == 1:
+    up, down, critical = combined(assembly.needed, ups, downs)
+    inner_critical = [outer * inner for outer, member in zip(critical, members, strict=True) for inner in member[2]]
+    return np.minimum(up, 1), np.minimum(down, 1), inner_critical
+
+
+def combined(needed: int, ups: Array, downs: Array) -> tuple[Array, Array, Array]:
+    """The chances that `needed` independent members are up, that fewer are, and for each that it decides."""
+    if needed == len(ups):
+        return _all_of(ups, downs)
+    if needed == 1:
         down, up, critical = _all_of(downs, ups)
-    else:
-        up, down, critical = _at_least(assembly.needed, ups, downs)
-    return up, down, [outer * inner for outer, member in zip(critical, members, strict=True) for inner in member[2]]
+        return up, down, critical
+    return _at_least(needed, ups, downs)
 
 
 def _all_of(holds: Array, fails: Array) -> tuple[Array, Array, Array]:
@@ -84,12 +90,12 @@ def _all_of(holds: Array, fails: Array) -> tuple[Array, Array, Array]:
     ones = np.ones_like(holds[:1])
     before = np.cumprod(np.vstack([ones, holds[:-1]]), axis=0)
     after = np.cumprod(np.vstack([ones, holds[:0:-1]]), axis=0)[::-1]
-    return before[-1] * holds[-1], np.minimum((before * fails).sum(axis=0), 1), before * after
+    return before[-1] * holds[-1], (before * fails).sum(axis=0), before * after
 
 
 def _at_least(needed: int, ups: Array, downs: Array) -> tuple[Array, Array, Array]:
     def counts_so_far(ups: Array, downs: Array) -> list[Array]:
-        counts = [np.zeros((len(ups) + 1, ups.shape[1]))]
+        counts = [np.zeros((len(ups) + 1, *ups.shape[1:]), ups.dtype)]
         counts[0][0] = 1
         for up, down in zip(ups, downs, strict=True):
             counts.append(counts[-1] * down + np.roll(counts[-1], 1, axis=0) * up)

@@ -29,10 +29,8 @@ def evaluate(
     system: System, settings: Settings = _DEFAULTS, at: Sequence[float] = (), window: float | None = None
 ) -> Evaluation:
     _check_times(at, window)
-    routes = Routes(system, settings)
+    routes = Routes(system, settings, allows_gaps=True)
     leading = routes.leading
-    if settings.method == "exact":
-        routes.findings()  # What stands in the way is said now, and not when a measure is read.
     curves = curves_with_limits(routes, np.array(at, dtype=float), window) if len(at) else Finding(leading.method, {})
     long_run = routes.long_run
 
@@ -139,7 +137,8 @@ def _cost_items(system: System, means: Tallies | None) -> dict[str, float]:
 
 def _reasons_for_nulls(routes: Routes) -> list[str]:
     system = routes.system
-    missing = [name for found in routes.findings() for name, value in found.values.items() if not isfinite(value)]
+    unexplained = [found for found in routes.findings() if found is routes.long_run or not found.notes]
+    missing = [name for found in unexplained for name, value in found.values.items() if not isfinite(value)]
     explained, notes = set(MISSION), []
     if system.mission_time is None:
         notes.append("reliability is null: the study has no mission_time.")

@@ -1,7 +1,7 @@
 """Curves for graphs with general durations, by inverting the regenerative solver's Laplace transforms."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,12 +14,11 @@ from ._numerics._laplace import invert
 from ._regenerative import Regenerative, Rule
 from ._tallies import Array
 
-_MOST_STATES = 400
+_MOST_OPERATIONS = 2e11
 _FEWEST_TERMS, _MOST_TERMS = 24, 400
-# Each pair is a rule and the coarser one that checks it.
-_RULES = ((Rule(0.04, 7.5), Rule(0.06, 7.5)), (Rule(0.0125, 7.5), Rule(0.02, 7.5)))
+_RULES = [Rule(step, 7.5) for step in (0.4, 0.2, 0.1, 0.05, 0.025, 0.0125)]
 # As a share of each curve's size. Above the first the work is done again more finely; above the second it is given up.
-_AIM, _WORST = 1e-4, 0.01
+_AIM, _WORST = 1e-5, 0.01
 
 
 def reliability_by_inversion(graph: Graph, times: Array) -> Finding:
@@ -53,23 +52,33 @@ def tallies_by_inversion(graph: Graph, times: Array) -> tuple[Array, Array]:
 def _invert(
     solver: Regenerative, read: Callable[[Array, complex], Array], times: Array, at_zero: Array, judged: list[int]
 ) -> tuple[Array, Array]:
-    if solver.graph.flows.size > _MOST_STATES:
-        raise NoExactRoute(f"curves with general durations have a limit of {_MOST_STATES} states")
+    # Each of up to ten times gets a share of the work, and any more get as much.
+    affordable = _MOST_OPERATIONS / min(len(times), 10) / solver.operations / 2
 
     @cache
     def transform(rule: Rule, discount: complex) -> Array:
         return read(solver.transform(rule, discount), discount)
 
+    def is_close(error: Array, value: Array, aim: float) -> bool:
+        return bool(np.all(error[judged] <= aim * np.abs(value[judged]) + 1e-13))
+
     def at(time: float) -> tuple[Array, Array]:
-        terms = _terms(solver, time)
-        for effort, (rule, coarse) in enumerate(_RULES):
-            value, error = invert(lambda discount, rule=rule: transform(rule, discount), time, terms * 4**effort)
-            error += np.abs(value - invert(lambda discount, rule=coarse: transform(rule, discount), time, terms)[0])
-            if np.all(error[judged] <= _AIM * np.abs(value[judged]) + 1e-12) or 4 * terms > _MOST_TERMS:
-                break
-        if not np.all(error[judged] <= _WORST):  # pyright: ignore[reportPossiblyUnboundVariable]
-            raise NoExactRoute("fixed durations make its curves jump")
-        return value, error  # pyright: ignore[reportPossiblyUnboundVariable]
+        terms, fineness = _terms(solver, time), 1
+        if affordable < terms:
+            raise NoExactRoute("it has too many states to follow over time with general durations")
+        while True:
+            (coarse, _), (value, of_series) = (
+                invert(partial(transform, rule), time, terms) for rule in _RULES[fineness - 1 : fineness + 1]
+            )
+            of_rule = np.abs(value - coarse)
+            if not is_close(of_rule, value, _AIM / 10) and fineness + 1 < len(_RULES):
+                fineness += 1
+            elif not is_close(of_series, value, _AIM) and 2 * terms <= min(_MOST_TERMS, affordable):
+                terms *= 2
+            elif np.all((of_rule + of_series)[judged] <= _WORST):
+                return value, of_rule + of_series
+            else:
+                raise NoExactRoute("fixed durations make its curves jump")
 
     columns = []
     with _progress.task("Computing the curves") as advance:
@@ -87,16 +96,12 @@ def _terms(solver: Regenerative, time: float) -> int:
     exp(-2 pi^2 k^2 cv^2 t / mean), and the time between its runs adds to the spread.
     """
     graph = solver.graph
-    occupancy = solver.transform(Rule(0.4), 1 / time).real * solver.is_timed
+    occupancy = np.real(solver.transform(Rule(0.4), 1 / time)) * solver.is_timed
     shares = [occupancy[graph.running == index].sum() / occupancy.sum() for index in range(len(graph.laws))]
-    memoryless_share = max(1 - sum(shares), 0)
-    terms = 0.0
-    for law, share in zip(graph.laws, shares, strict=True):
-        if share > 0:
-            period = law.duration.mean / law.speed / share
-            spread = np.sqrt(squared_cv(law.duration) * share**2 + memoryless_share**2 / 4) + 1e-9
-            if time / period * spread**2 < 2:
-                terms = max(terms, 2 * np.sqrt(time / period) / spread)
+    variances = [squared_cv(law.duration) * share**2 for law, share in zip(graph.laws, shares, strict=True)]
+    spread = np.sqrt(sum(variances) + max(1 - sum(shares), 0) ** 2 / 4) + 1e-9
+    cycles = [time * share * law.speed / law.duration.mean for law, share in zip(graph.laws, shares, strict=True)]
+    terms = max((2 * np.sqrt(max(count, 0)) / spread for count in cycles if count * spread**2 < 2), default=0)
     if terms > _MOST_TERMS:
         raise NoExactRoute("steady durations make its curves ripple too finely")
     return _FEWEST_TERMS + int(terms)

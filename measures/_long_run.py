@@ -1,13 +1,14 @@
 """Exact long-run measures: each independent module goes to the first solver that applies."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from . import _birth_death, _markov
-from ._chain import build_graph
+from ._chain import build_graph, fewest_states
 from ._composition import apply_demand, compose
 from ._durations import is_lattice
 from ._errors import NoExactRoute
@@ -17,6 +18,9 @@ from ._named import long_run_measures
 from ._regenerative import Regenerative
 from ._system import System
 from ._tallies import Array, Tallies
+
+# Up to this, a chain is solved about as quickly as a product form.
+_SMALL_CHAIN = 2_000
 
 
 class _Solved(NamedTuple):
@@ -36,7 +40,7 @@ def long_run(system: System) -> Finding:
     solved = [
         _Solved(Method.BIRTH_DEATH, next(closed), 0.0, partial(_birth_death.failed_distributions, module))
         if is_so
-        else _solve_graph(module)
+        else _solve_coupled(module)
         for module, is_so in zip(modules, is_closed_form, strict=True)
     ]
     means = _assemble(system, assembly, [part.means for part in solved])
@@ -74,6 +78,21 @@ def _assemble(system: System, assembly: Assembly, parts: list[Tallies]) -> Talli
     if system.demand:
         apply_demand(means, system.demand)
     return means
+
+
+def _solve_coupled(module: System) -> _Solved:
+    if len(module.groups) > 1 and fewest_states(module, until_failure=False) > _SMALL_CHAIN:
+        from . import _shop
+
+        if _shop.is_product_form(module):
+            with suppress(NoExactRoute):
+                found = _shop.exact_long_run(module)
+                assert found.means is not None
+                error = max(
+                    (bound / abs(found.values[name]) for name, bound in found.errors.items() if bound), default=0
+                )
+                return _Solved(found.method, found.means, error, found.distributions)
+    return _solve_graph(module)
 
 
 def _solve_graph(module: System) -> _Solved:

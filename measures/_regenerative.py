@@ -49,6 +49,11 @@ class Regenerative:
         sets = sorted(set(graph.under_way.tolist()) - {0}, key=int.bit_count, reverse=True)
         self._spells = [self._spell(under_way) for under_way in sets]
 
+    @property
+    def operations(self) -> float:
+        """About how many one transform takes, with the interpreter's overhead counted in."""
+        return 8 * len(self._weights) ** 3 / 3 + sum(400 * len(spell.running) ** 3 + 3e7 for spell in self._spells)
+
     def _spell(self, under_way: int) -> _Spell:
         graph = self.graph
         inside = graph.under_way == under_way
@@ -63,9 +68,8 @@ class Regenerative:
             names = " and ".join(law.name for bit, law in enumerate(graph.laws) if under_way >> bit & 1)
             raise NoExactRoute(f"general durations can overlap ({names})")
         if len(running) > _MOST_RUNNING_STATES:
-            raise NoExactRoute(
-                f"{graph.laws[laws[0]].name} is general and runs in more than the limit of {_MOST_RUNNING_STATES} states"
-            )
+            name = graph.laws[laws[0]].name
+            raise NoExactRoute(f"{name} is general and runs in more than the limit of {_MOST_RUNNING_STATES} states")
         suspended = np.flatnonzero(inside & ((graph.running < 0) | (graph.role == STARTS)))
         return _Spell(int(laws[0]), entries, running, suspended)
 
@@ -79,14 +83,9 @@ class Regenerative:
         times = times / self.graph.laws[spell.law].speed
         if discount.real > 0:  # Past this, nothing is left.
             times = np.minimum(times, 45 / discount.real)
-        times, merged = np.unique(times, return_inverse=True)
-        chances = np.bincount(merged, chances)
         propagator = Propagator(rates[None], exits[None])
         blocks = np.array_split(starts, min(len(starts), 1 + starts.size * len(times) // 4_000_000))
-        averages = [
-            [np.tensordot(chances, part[0], 1) for part in propagator.advance(rows[None], times)] for rows in blocks
-        ]
-        return np.concatenate(averages, axis=1)
+        return np.concatenate([propagator.average(rows[None], times, chances) for rows in blocks], axis=2)[:, 0]
 
     def _collapse(self, rule: Rule, discount: complex) -> tuple[Flows, Callable[[Array], Array]]:
         """The chain on the states with no general clock under way, and the way back from it to all states."""
@@ -104,7 +103,7 @@ class Regenerative:
                 within[count:, count:], leaving[count:live] + within[count:, :count].sum(axis=1)
             )
             rates = within[:count, :count] + excursion @ within[count:, :count]
-            starts = weights[np.ix_(spell.entries, running)].real
+            starts = np.real(weights[np.ix_(spell.entries, running)])
             ended, time = self._average(
                 spell, rates, leaving[:count] + excursion @ leaving[count:live], starts, rule, discount
             )

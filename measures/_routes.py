@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Integral, Real
-from types import ModuleType
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from ._named import FIRST_FAILURE, MISSION, long_run_measures
 from ._system import System
 from ._tallies import Array, Tallies
 
-METHODS = ("auto", "exact", "simulate")
+MethodName = Literal["auto", "exact", "simulate", "approximate"]
+METHODS: tuple[str, ...] = get_args(MethodName)
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Settings:
     method: str = "auto"
     precision: float = 0.005
     seed: int = 0
+    # For each simulation, in place of the simulator's own limit.
+    max_events: int | None = None
 
     def __post_init__(self) -> None:
         mistakes = []
@@ -39,11 +42,14 @@ class Settings:
 
 
 class Routes:
-    """Each finding is made when it is first read."""
+    """Each finding is made when it is first read.
 
-    def __init__(self, system: System, settings: Settings) -> None:
-        self.system, self.settings = system, settings
-        self._effort = (settings.precision, settings.seed)
+    Where the method rules out simulation and there is no exact route, NoExactRoute is raised. With `allows_gaps`,
+    that holds for the leading finding alone, and the others are then null, with a note.
+    """
+
+    def __init__(self, system: System, settings: Settings, allows_gaps: bool = False) -> None:
+        self.system, self.settings, self._allows_gaps = system, settings, allows_gaps
 
     @cached_property
     def long_run(self) -> Finding:
@@ -52,18 +58,15 @@ class Routes:
             names = long_run_measures(system, Tallies.zeros(system, 1))
             note = "The long-run measures are null: units that are never repaired take the system down for good."
             return Finding(Method.CHAIN, dict.fromkeys(names, np.nan), notes=[note])
-        return self._best(
-            "the long-run measures",
-            lambda: long_run(system),
-            lambda simulator: simulator.long_run(system, *self._effort),
-        )
+        if self.settings.method == "approximate":
+            return _approximation(system)
+        return self._best("the long-run measures", lambda: long_run(system), lambda: self._simulated("long_run"))
 
     @cached_property
     def first_failure(self) -> Finding:
         system = self.system
-        return self._best(
-            "mttf", lambda: first_failure(system), lambda simulator: simulator.first_failure(system, *self._effort)
-        )
+        leads = not system.has_long_run and system.mission_time is None
+        return self._secondary(FIRST_FAILURE, leads, lambda: first_failure(system), "first_failure")
 
     @cached_property
     def mission(self) -> Finding:
@@ -78,7 +81,7 @@ class Routes:
             )
             return Finding(curve.method, values, errors)
 
-        return self._best("reliability", exact, lambda simulator: simulator.mission(system, *self._effort))
+        return self._secondary(MISSION, not system.has_long_run, exact, "mission")
 
     @property
     def leading(self) -> Finding:
@@ -96,17 +99,13 @@ class Routes:
     def curves(self, times: Array, window: float | None) -> Finding:
         system, finite = self.system, np.where(np.isfinite(times), times, 0)
 
-        def simulate(simulator: ModuleType) -> Finding:
-            return simulator.curves(system, times, window, *self._effort)
+        simulate = cache(lambda: self._simulated("curves", times, window))
 
         found = self._best("the curves", lambda: point_curves(system, times, window), simulate)
         if self.settings.method == "simulate":
             return found
 
-        def simulated_reliability(simulator: ModuleType) -> Finding:
-            return found if "reliability" in found.values else simulate(simulator)
-
-        lasting = self._best("the reliability curve", lambda: reliability_curve(system, finite), simulated_reliability)
+        lasting = self._best("the reliability curve", lambda: reliability_curve(system, finite), simulate)
         if lasting is not found:
             found.values["reliability"] = lasting.values["reliability"]
             found.errors.pop("reliability", None)
@@ -115,7 +114,16 @@ class Routes:
             found.events = found.events or lasting.events
         return found
 
-    def _best(self, subject: str, exact: Callable[[], Finding], simulate: Callable[[ModuleType], Finding]) -> Finding:
+    def _secondary(self, names: tuple[str, ...], leads: bool, exact: Callable[[], Finding], run: str) -> Finding:
+        if self._allows_gaps and not leads and self.settings.method in ("exact", "approximate"):
+            try:
+                return exact()
+            except NoExactRoute as obstacle:
+                note = f"There is no exact route to {names[0]}: {obstacle}. --method auto simulates it."
+                return Finding(Method.CHAIN, dict.fromkeys(names, np.nan), notes=[note])
+        return self._best(names[0], exact, lambda: self._simulated(run))
+
+    def _best(self, subject: str, exact: Callable[[], Finding], simulate: Callable[[], Finding]) -> Finding:
         notes = []
         if self.settings.method != "simulate":
             try:
@@ -125,8 +133,22 @@ class Routes:
                     message = f"there is no exact route to {subject}: {obstacle}. Use --method auto or simulate"
                     raise NoExactRoute(Mistake(message, "--method exact")) from None
                 notes = [f"Simulated {subject}, as there is no exact route: {obstacle}."]
-        from . import _simulation
-
-        finding = simulate(_simulation)
+        finding = simulate()
         finding.notes = notes + finding.notes
         return finding
+
+    def _simulated(self, run: str, *arguments: object) -> Finding:
+        from . import _simulation
+
+        settings = self.settings
+        limit = {} if settings.max_events is None else {"max_events": settings.max_events}
+        return getattr(_simulation, run)(self.system, *arguments, settings.precision, settings.seed, **limit)
+
+
+def _approximation(system: System) -> Finding:
+    from . import _shop
+
+    if obstacle := _shop.obstacle(system):
+        message = f"the shared-shop approximation does not cover this study: {obstacle}. Use --method auto"
+        raise InputError(Mistake(message, "--method approximate"))
+    return _shop.long_run(system)

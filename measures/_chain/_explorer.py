@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from .._compiled import inlined_kernel, kernel
 from ._crew_rules import State, recode
 from ._phases import FINISH
-from ._rules import Clocks, finish, is_failed, is_resting, list_clocks, running, settle
+from ._rules import Clocks, finish, is_failed, is_resting, list_clocks, running, settle, staff_line
 from ._tables import FIRING, LENGTH, NONE, REPAIR, SERVED, STATUSES, SWITCH_REPAIR, WAITING, Model
 
 # What `explore` returns.
@@ -185,7 +185,11 @@ def _follow(
     while sticking != NONE:
         if sticking:
             _copy(scratch.struck, 0, successor, 0)
-        drawn = settle(model, successor, sticking, scratch.draws, scratch.members_up) * may_stick
+        drawn = 0
+        if to == FINISH and law.group != NONE:
+            line = model.lines[model.groups[law.group].line]
+            drawn = staff_line(model, successor, line, sticking, scratch.draws) * may_stick
+        settle(model, successor, scratch.members_up)
         weight = rate * _chance(sticking, scratch.draws, drawn)
         sticking = _next_outcome(sticking, drawn)
         if weight == 0:

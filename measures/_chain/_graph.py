@@ -35,7 +35,7 @@ from ._explorer import (
     Scratch,
     explore,
 )
-from ._rules import Clocks, fail_units, is_failed, settle
+from ._rules import Clocks, fail_units, is_failed, settle, staff_line
 from ._size import fewest_states
 from ._tables import LENGTH, GeneralLaw, Tables
 
@@ -125,7 +125,9 @@ class _Search:
         width = model.settings.jobs + 2 * sum(group.units + 2 for group in model.groups) + 8
         sets = 2 * len(model.phases) + width
         self.scratch = Scratch(
-            *([0] * width for _ in range(3)),
+            [0] * width,
+            [0] * width,
+            [0] * width,
             _salts(1 << width.bit_length()),
             Clocks(*([0] * sets for _ in range(4))),
             [0.0] * 2 * len(model.groups),
@@ -142,7 +144,9 @@ class _Search:
         state = self.tables.blank_state + [0] * width
         for group, row in zip(self.system.groups, self.model.groups, strict=True):
             fail_units(self.model, state, row, int(group.initially_failed))
-        settle(self.model, state, 0, self.scratch.draws, self.scratch.members_up)
+        for line in self.model.lines:
+            staff_line(self.model, state, line, 0, self.scratch.draws)
+        settle(self.model, state, self.scratch.members_up)
         return state[: state[LENGTH]]
 
     def run(self) -> Graph:
@@ -185,7 +189,7 @@ class _Search:
         scratch, self.is_compiled = self.scratch, True
         self.model = self.tables.compiled_model()
         clocks = Clocks(*arrays(scratch.clocks, "qqqq"))
-        self.scratch = Scratch(*arrays(scratch[:4], "iiiq"), clocks, *arrays(scratch[5:], "dqq"))
+        self.scratch = Scratch._make([*arrays(scratch[:4], "iiiq"), clocks, *arrays(scratch[5:], "dqq")])
         self.buffers = Buffers(*arrays(self.buffers, "qqqddqidii"))
 
     def _grow(self) -> None:

@@ -162,9 +162,13 @@ def _call_on(model: Model, state: State, group: Any, sticks: bool) -> bool:
 
 
 @inlined_kernel
-def _staff_line(model: Model, state: State, line: Any, sticking: int, draws: Any, drawn: int) -> int:
-    """Calls on the first group of a line that can serve, or failing that on all. Returns the new number of draws."""
-    serving = NONE
+def staff_line(model: Model, state: State, line: Any, sticking: int, draws: Any) -> int:
+    """Calls on the first group of a line that can serve, or failing that on all.
+
+    Returns the number of demands on switches that may stick, with their chances of it in `draws`. Bit i of `sticking`
+    says whether the i-th does.
+    """
+    serving, drawn = NONE, 0
     for last_resort in range(line.stop - line.first == 1, 2):
         for place in range(line.first, line.stop):
             group = model.groups[model.lineup[place]]
@@ -201,15 +205,8 @@ def _structure_is_down(model: Model, state: State, members_up: Any) -> bool:
 
 
 @inlined_kernel
-def settle(model: Model, state: State, sticking: int, draws: Any, members_up: Any) -> int:
-    """Does all that follows at once from an event.
-
-    Returns the number of demands on switches that may stick, with their chances of it in `draws`. Bit i of `sticking`
-    says whether the i-th does.
-    """
-    drawn = 0
-    for index in range(len(model.lines)):
-        drawn = _staff_line(model, state, model.lines[index], sticking, draws, drawn)
+def settle(model: Model, state: State, members_up: Any) -> None:
+    """Does all that follows at once from an event, once the lines are staffed."""
     dispatch(model, state)
     state[DOWN] = int(_structure_is_down(model, state, members_up))
     if _is_frozen(model, state):
@@ -219,4 +216,3 @@ def settle(model: Model, state: State, sticking: int, draws: Any, members_up: An
                 started = clocks_of(model, state, group.life)
                 _clear(model, state, group.life)
                 state[model.laws[group.life].slot] = started
-    return drawn

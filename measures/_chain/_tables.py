@@ -68,6 +68,7 @@ class GroupRow(NamedTuple):
     hot: bool
     keeps_age: bool
     overhauled: bool
+    line: int
     block: int
     fails_on_demand: float
 
@@ -134,6 +135,7 @@ class Tables:
         self._lineup: list[int] = []
         self._lines: list[Span] = []
         self._blocks: list[BlockRow] = []
+        self._line_of: dict[str, int] = {}
         self._block_of: dict[str, int] = {}
 
         self._add_block(system.structure)
@@ -181,6 +183,7 @@ class Tables:
             self._blocks[child] = self._blocks[child]._replace(parent=index)
         self._blocks.append(BlockRow(block.needed, NONE))
         for line in [names] if block.standby else [[name] for name in names]:
+            self._line_of.update(dict.fromkeys(line, len(self._lines)))
             self._lines.append(Span(len(self._lineup), len(self._lineup) + len(line)))
             self._lineup.extend(self._system.group_index[name] for name in line)
         self._block_of.update(dict.fromkeys(names, index))
@@ -233,8 +236,9 @@ class Tables:
         count = max(len(group.repair), len(group.repair_cost)) if group.repair else 0
         repair = len(self._laws)
         for backlog in range(count):
-            duration, cost = (entries[min(backlog, len(entries) - 1)] for entries in (group.repair, group.repair_cost))
-            self._job_law(REPAIR, duration, index, cost, resumes_as_fresh=count == 1, first=repair)  # pyright: ignore[reportArgumentType]
+            duration = group.repair[min(backlog, len(group.repair) - 1)]
+            cost = group.repair_cost[min(backlog, len(group.repair_cost) - 1)]
+            self._job_law(REPAIR, duration, index, cost, resumes_as_fresh=count == 1, first=repair)
         return GroupRow(
             int(group.required),
             int(group.units),
@@ -250,6 +254,7 @@ class Tables:
             hot=group.standby == "hot",
             keeps_age=self._laws[life].phases > 1 and not group.renewed_when_idle,
             overhauled=bool(group.repair_when_group_fails),
+            line=self._line_of[group.name],
             block=self._block_of[group.name],
             fails_on_demand=float(group.switch.fails_on_demand) if group.switch else 0.0,
         )

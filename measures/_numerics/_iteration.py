@@ -67,7 +67,7 @@ class Iteration:
         return time
 
     def until_pin(self, start: Array, watched: Array) -> Bounded:
-        """The time in each state until exit or arrival at the pin, refined until each column of `watched` is settled."""
+        """The time in each state until exit or arrival at the pin, refined until `watched`'s columns settle."""
         pending, total = start.copy(), np.zeros(len(start))
         best = Bounded(total, np.full(len(start), np.inf))
         needed = TOLERANCE

@@ -15,7 +15,7 @@ _AVERAGED = 11
 def invert(transform: Callable[[complex], Array], time: float, terms: int) -> tuple[Array, Array]:
     """The functions' values at a positive time, and an estimate of their errors from shorter sums."""
     counts = np.arange(terms + _AVERAGED + 1)
-    series = np.array([transform((_DAMPING + 2j * np.pi * k) / (2 * time)).real * (-1) ** k for k in counts])
+    series = np.array([np.real(transform((_DAMPING + 2j * np.pi * k) / (2 * time))) * (-1) ** k for k in counts])
     series[0] /= 2
     partial = np.cumsum(series, axis=0) * (np.exp(_DAMPING / 2) / time)
     weights = np.array([comb(_AVERAGED, k) for k in range(_AVERAGED + 1)]) / 2**_AVERAGED

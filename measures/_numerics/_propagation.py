@@ -18,6 +18,22 @@ def poisson_terms(means: Array, count: int) -> tuple[Array, Array]:
     return chances[:, :-1], np.cumsum(chances[:, :0:-1], axis=1)[:, ::-1]
 
 
+def _with_exit_state(starts: Array) -> Array:
+    return np.concatenate([starts, np.zeros_like(starts[..., :1])], axis=2)
+
+
+def _most_jumps_needed(jump: Array) -> int:
+    """A bound on the shortest path between any two states, up to 128."""
+    reached, jumps = (jump != 0).any(axis=0), 1
+    while jumps < 128:
+        links = reached.astype(np.float32)
+        before, reached = reached, links @ links > 0
+        if np.array_equal(before, reached):
+            break
+        jumps *= 2
+    return jumps
+
+
 class Propagator:
     """Takes several chains of one size at once: rates of shape (chains, n, n) and exits of shape (chains, n)."""
 
@@ -33,13 +49,13 @@ class Propagator:
         self._rate = max(1.02 * float(np.abs(leaving).max()), 1e-100)
         jump[:, diagonal, diagonal] = self._rate - leaving
         self._jump: Any = jump / self._rate
+        # Enough for the least likely state too, which may be many jumps away.
+        self._terms = (size if size <= 8 else _most_jumps_needed(jump)) + 26
         self._is_sparse = chains == 1 and size > _SPARSE_FROM and np.count_nonzero(jump) < size * size / 20
         if self._is_sparse:
             from scipy.sparse import csr_array
 
             self._jump = csr_array(self._jump[0])
-        # Enough for the least likely state too, which may be many jumps away.
-        self._terms = min(size, 120) + 26
         self._integrates = integrates
         self._identity = np.broadcast_to(np.eye(size + 1), jump.shape)
         self._powers: list[tuple[Array, Array]] = []
@@ -49,35 +65,62 @@ class Propagator:
 
         Both have the shape (chains, times, m, n).
         """
-        step = _JUMPS_A_STEP / self._rate
-        steps = np.floor(times / step)
-        rest = np.where(steps < 2**53, np.clip(times - steps * step, 0, step), 0)
-        now, total = self._series(np.concatenate([starts, np.zeros_like(starts[..., :1])], axis=2), rest)
+        steps, rest = self._in_steps(times)
+        now, total = self._series(_with_exit_state(starts), *self._weights(rest))
         level = 0
         while steps.any():
-            power, integral = self._power(level)
-            if len(odd := np.flatnonzero(steps % 2)):
-                shape = now[:, odd].shape
-                rows = now[:, odd].reshape(len(now), -1, shape[-1])
-                if self._integrates:
-                    total[:, odd] += (rows @ integral).reshape(shape)
-                now[:, odd] = (rows @ power).reshape(shape)
+            self._leap(now, total, np.flatnonzero(steps % 2), level)
             steps, level = steps // 2, level + 1
         return now[..., :-1], total[..., :-1]
 
-    def _series(self, starts: Array, times: Array) -> tuple[Array, Array]:
+    def average(self, starts: Array, times: Array, chances: Array) -> tuple[Array, Array]:
+        """The same, averaged over the times. Times with as many steps to go are merged, which saves most work."""
+        order = np.argsort(times)
+        steps, rest = self._in_steps(times[order])
+        steps, firsts = np.unique(steps, return_index=True)
+        weights = (np.add.reduceat(chances[order, None] * terms, firsts) for terms in self._weights(rest))
+        now, total = self._series(_with_exit_state(starts), *weights)
+        level = 0
+        while steps.any():
+            self._leap(now, total, np.flatnonzero(steps % 2), level)
+            steps, firsts = np.unique(steps // 2, return_index=True)
+            now, total = (np.add.reduceat(part, firsts, axis=1) for part in (now, total))
+            level += 1
+        return now[:, 0, :, :-1], total[:, 0, :, :-1]
+
+    def _in_steps(self, times: Array) -> tuple[Array, Array]:
+        """The whole steps in each time, and what is left."""
+        step = _JUMPS_A_STEP / self._rate
+        steps = np.floor(times / step)
+        return steps, np.where(steps < 2**53, np.clip(times - steps * step, 0, step), 0)
+
+    def _leap(self, now: Array, total: Array, chosen: Array, level: int) -> None:
+        """Moves the chosen times on by 2^level steps."""
+        if len(chosen):
+            power, integral = self._power(level)
+            shape = now[:, chosen].shape
+            rows = now[:, chosen].reshape(len(now), -1, shape[-1])
+            if self._integrates:
+                total[:, chosen] += (rows @ integral).reshape(shape)
+            now[:, chosen] = (rows @ power).reshape(shape)
+
+    def _weights(self, times: Array) -> tuple[Array, Array]:
+        """What each number of jumps counts for, at the times and up to them."""
         exactly, more = poisson_terms(times * self._rate, self._terms)
-        weights = np.vstack([exactly, more / self._rate]) if self._integrates else exactly
+        return exactly, more / self._rate
+
+    def _series(self, starts: Array, at: Array, up_to: Array) -> tuple[Array, Array]:
+        weights = np.vstack([at, up_to]) if self._integrates else at
         sums = np.zeros((len(starts), len(weights), starts[0].size), self._jump.dtype)
         held = max(4_000_000 // starts.size, 1)
         for first in range(0, self._terms, held):
-            terms = []
-            for _ in range(min(held, self._terms - first)):
-                terms.append(starts)
+            terms = np.empty((len(starts), min(held, self._terms - first), *starts.shape[1:]), sums.dtype)
+            for index in range(terms.shape[1]):
+                terms[:, index] = starts
                 starts = (starts[0] @ self._jump)[None] if self._is_sparse else starts @ self._jump
-            sums += weights[:, first : first + held] @ np.stack(terms, axis=1).reshape(len(starts), len(terms), -1)
+            sums += weights[:, first : first + held] @ terms.reshape(*terms.shape[:2], -1)
         sums = sums.reshape(len(starts), len(weights), *starts.shape[1:])
-        return sums[:, : len(times)], sums[:, len(times) :]
+        return sums[:, : len(at)], sums[:, len(at) :]
 
     def _power(self, level: int) -> tuple[Array, Array]:
         """The transition matrix over 2^level steps, and its integral."""
@@ -86,7 +129,7 @@ class Propagator:
                 power, integral = self._powers[-1]
                 power, integral = power @ power, integral + power @ integral if self._integrates else integral
             else:
-                power, integral = self._series(self._identity, np.array([_JUMPS_A_STEP / self._rate]))
+                power, integral = self._series(self._identity, *self._weights(np.array([_JUMPS_A_STEP / self._rate])))
                 power, integral = power[:, 0], integral[:, 0] if self._integrates else integral
             power /= power.sum(axis=2, keepdims=True)
             # Denormal numbers make matrix products a hundred times slower.

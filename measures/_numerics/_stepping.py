@@ -35,7 +35,7 @@ class Stepper:
                 total, clock = total + spent, clock + step
                 is_settled, now = self._has_settled(now, after, (last - clock) / step), after
                 _progress.report("Computing the curves", clock / last)
-            at[index], spent = (self._decay if is_settled else self._step)(now, times[index] - clock)
+            at[index], spent = (self._decay if is_settled else self._step)(now, float(times[index] - clock))
             totals[index] = total + spent
         return at, totals
 
