@@ -40,13 +40,14 @@ class Tour:
 class Enumeration:
     """Without `tune`, the designs' continuous decisions stay where they are.
 
-    `stops_at_unsolved` gives up at the first design with no exact route, as no later one can rule it out.
+    With `patience`, it gives up after so many designs, or at the first with no exact route, which no later one can
+    rule out.
     """
 
     def __init__(
-        self, evaluator: Evaluator, goal: Goal, designs: Array, *, tune: bool = True, stops_at_unsolved: bool = False
+        self, evaluator: Evaluator, goal: Goal, designs: Array, *, tune: bool = True, patience: int | None = None
     ) -> None:
-        self.tuned, self.stops_at_unsolved = evaluator.layout.continuous & tune, stops_at_unsolved
+        self.tuned, self.patience = evaluator.layout.continuous & tune, patience
         self.evaluator, self.goal, self.designs, self.layout = evaluator, goal, designs, evaluator.layout
         self.ranges = unsolved_ranges(evaluator, goal, designs)
         self.least, self.possible = best_case(goal, *self.ranges)
@@ -69,12 +70,12 @@ class Enumeration:
                 self._visit(rows, deadline if done else Deadline())
                 done += len(rows)
                 advance(done / end)
-                if self.stops_at_unsolved and self._has_unsolved_rival():
+                if self.patience and (done > self.patience or self._has_unsolved_rival()):
                     return self._tour(deadline)
             if not deadline.passed or not done:
                 misses = self._near_misses()
                 self._visit(misses[: not done], Deadline())
-                self._visit(misses[not done :], deadline.aside())
+                self._visit(misses[not done :], deadline if len(self.leaders) else deadline.aside())
         return self._tour(deadline)
 
     def _has_unsolved_rival(self) -> bool:

@@ -36,7 +36,7 @@ _GRID_SIZES = (41, 11, 5)
 # Events and precision of the simulations that pick the designs.
 _PICKING = (1_000_000, 0.02)
 _MOST_WALKED_BATCHED, _MOST_WALKED_SINGLY = 1_000_000, 1_500
-_MOST_SIMULATED = 40
+_MOST_SIMULATED, _MOST_IN_FULL = 40, 50
 
 
 def frontier(space: DesignSpace, goal: Goal | None, settings: Settings) -> "DataFrame":
@@ -98,7 +98,7 @@ def _judged(
 ) -> "DataFrame":
     """These designs evaluated in full, less any that then turn out to be beaten."""
     layout = Layout(space.decisions)
-    table, methods = tabulate(space, axes.names, settings, points, notes)
+    table, methods = tabulate(space, axes.names, settings, points, notes, _MOST_IN_FULL)
     table.values["row"] = np.arange(len(table))
     table = axes.frontier_of(layout, table)
     return as_frame(layout, goal, table, methods[table.values.pop("row")], notes)

@@ -23,8 +23,8 @@ from ._space import DesignSpace, Goal
 from ._table import Table
 from ._trials import Journal
 
-# The effort that goes into a proof before a shared shop is left to the approximation: states a design, and seconds.
-_SMALL_CHAIN, _PROVING_SECONDS = 20_000, 20.0
+# The effort that goes into a proof before a shared shop is left to the approximation: states a design, and designs.
+_SMALL_CHAIN, _PATIENCE = 20_000, 300
 
 
 def optimize(
@@ -92,8 +92,8 @@ def _by_small_chains(space: DesignSpace, goal: Goal, deadline: Deadline) -> Outc
     evaluator = Evaluator(space, measures_needed(goal), _exact_if_small)
     if evaluator.layout.continuous.any():
         return None
-    enumeration = Enumeration(evaluator, goal, evaluator.layout.all_points(), stops_at_unsolved=True)
-    outcome = enumeration.outcome(enumeration.run(Deadline.after(min(0.3 * deadline.remaining, _PROVING_SECONDS))))
+    enumeration = Enumeration(evaluator, goal, evaluator.layout.all_points(), patience=_PATIENCE)
+    outcome = enumeration.outcome(enumeration.run(deadline.share(0.3)))
     return outcome if outcome.proved and (outcome.ranked or outcome.nearest) else None
 
 

@@ -29,8 +29,7 @@ _MOST_CELLS = 150_000_000
 _SIMULATED = " that must be simulated"
 # Values taken along each of one, two and more continuous ranges.
 _GRID_SIZES = (21, 11, 5)
-# Beyond this many designs, measures with no closed form are left out if all the others have one.
-_MOST_FOR_ALL_MEASURES = 500
+_MOST_IN_FULL = 500
 # Simulated events in a whole sweep, and for one design at least and at most.
 _EVENTS, _FEWEST_EVENTS, _MOST_EVENTS = 300_000_000, 1_000_000, 50_000_000
 
@@ -41,7 +40,7 @@ def sweep(space: DesignSpace, goal: Goal | None, settings: Settings) -> "DataFra
     layout = Layout(gridded.decisions)
     needed = measures_needed(goal) if goal else []
     _check_size(Evaluator(gridded, [*needed, "availability"]), settings)
-    table, methods = tabulate(gridded, needed, settings, layout.all_points(), notes)
+    table, methods = tabulate(gridded, needed, settings, layout.all_points(), notes, _MOST_IN_FULL)
     return as_frame(layout, goal, table, methods, notes)
 
 
@@ -55,14 +54,17 @@ def on_grid(space: Systems, sizes: Sequence[int] = _GRID_SIZES) -> tuple[View, l
 
 
 def tabulate(
-    space: Systems, needed: Sequence[str], settings: Settings, points: Array, notes: list[str]
+    space: Systems, needed: Sequence[str], settings: Settings, points: Array, notes: list[str], most_in_full: int
 ) -> tuple[Table, Array]:
-    """These designs with all their measures, the `needed` ones at any rate, and each one's method. Adds to `notes`."""
+    """These designs with their measures, and each one's method. Adds to `notes`.
+
+    Beyond `most_in_full` designs, measures that have no closed form are left out if the `needed` ones have one.
+    """
     evaluator = Evaluator(space, needed)
     methods = np.empty(len(points), dtype=object)
     table = Table.blank(points, needed)
     if settings.method in ("auto", "exact") and len(points):
-        table = _in_batches(evaluator, points, methods, notes)
+        table = _in_batches(evaluator, points, methods, notes, len(points) > most_in_full)
     _singly(evaluator, settings, table, methods, notes)
     return table, methods
 
@@ -109,10 +111,10 @@ def _refuse_beyond(most: int, count: int, kind: str) -> None:
         raise InputError(Mistake(f"{spoken_count(count)} designs are too many: a sweep takes {most:,}{kind}. {remedy}"))
 
 
-def _in_batches(evaluator: Evaluator, points: Array, methods: Array, notes: list[str]) -> Table:
+def _in_batches(evaluator: Evaluator, points: Array, methods: Array, notes: list[str], may_skip: bool) -> Table:
     parts = []
     for rows, system in evaluator.batches(points):
-        values = _closed_form(system, len(rows), evaluator.names, len(points), notes)
+        values = _closed_form(system, len(rows), evaluator.names, may_skip, notes)
         if values is not None:
             methods[rows] = str(Method.BIRTH_DEATH if len(system.groups) == 1 else Method.COMPOSITION)
             parts.append((rows, values))
@@ -120,17 +122,15 @@ def _in_batches(evaluator: Evaluator, points: Array, methods: Array, notes: list
 
 
 def _closed_form(
-    system: System, size: int, needed: Sequence[str], total: int, notes: list[str]
+    system: System, size: int, needed: Sequence[str], may_skip: bool, notes: list[str]
 ) -> dict[str, Any] | None:
     values = batch_values(system, size)
-    if values is None and total > _MOST_FOR_ALL_MEASURES:
+    if values is None and may_skip:
         for slow in (FIRST_FAILURE, (*FIRST_FAILURE, *MISSION)):
             left_out = [name for name in slow if name not in needed]
             values = batch_values(system, size, [name for name in measure_names(system) if name not in left_out])
             if values is not None:
-                notes.append(
-                    f"Left out, as too slow for more than {_MOST_FOR_ALL_MEASURES} designs: {', '.join(left_out)}."
-                )
+                notes.append(f"Left out, as too slow for so many designs: {', '.join(left_out)}. Use evaluate for one.")
                 break
     return values and values | static_values(system, needed)
 

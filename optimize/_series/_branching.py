@@ -12,7 +12,7 @@ import numpy as np
 
 from ...measures._tallies import Array
 from .._deadline import Deadline
-from .._goal import PROOF_GAP, is_feasible
+from .._goal import PROOF_GAP, ROUNDING, shortfall
 from .._space import Goal
 from ._knapsack import Knapsack, Solution, solve, solve_roughly
 from ._model import OUTAGE, RISK, Form, Model
@@ -59,7 +59,7 @@ def best_picks(
         if solution.picks is not None:
             totals = model.totals(solution.picks)
             value, outage = branching.objective(totals), totals.get(OUTAGE)
-            if value < best.value and is_feasible(goal, model.measures(totals)):
+            if value < best.value and shortfall(goal, model.measures(totals), 0 if prove else ROUNDING) == 0:
                 best = Picked(solution.picks, value, bound, solution.regrets)
         if branching.is_linear or high - low <= _NARROWEST * high:
             closed = min(closed, bound)

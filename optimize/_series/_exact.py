@@ -42,7 +42,7 @@ def solve_exactly(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline)
         tuned, picked = menus, best_picks(plan.maker.model(menus), goal, deadline)
         bound = _loss_at(plan, goal, picked.bound)
     if picked.picks is None:
-        return _nearest(plan, menus, goal, bound, deadline)
+        return _nearest(plan, tuned, goal, bound, deadline)
     model = plan.maker.model(tuned)
     picks = _smallest_of_ties(plan, tuned, model, goal, picked.picks)
     swaps = _table(np.zeros((len(model.members), 0)), model.after_swaps(picks))

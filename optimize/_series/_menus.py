@@ -10,14 +10,18 @@ from ...measures._evaluate import Settings
 from ...measures._money import fixed_cost_items
 from ...measures._parallel import run_all
 from ...measures._tallies import Array
+from .._deadline import NEVER, Deadline
 from .._evaluator import Evaluator, static_values
 from .._goal import Values, is_static, log_loss
 from .._race import screener
+from .._table import State
 from ._members import Member, Series
 from ._model import FAILURE_COST, FIRST_HAZARD, HAZARD, OUTAGE, OWN_COST, RISK, Form, Model
 
 # Values taken at first along each of a member's one, two and more continuous decisions.
 GRID_SIZES = (17, 5, 3)
+# Choices of a member that are solved whatever the time.
+_FEWEST = 4
 # These stand for -log(0) and 1 / 0.
 _NEVER_UP, _FAILED_AT_START = 745.0, 1e30
 WHILE_UP = (FAILURE_COST, HAZARD, ".system_failures")
@@ -59,13 +63,13 @@ class MenuMaker:
     def sums(self) -> list[str]:
         return list(dict.fromkeys(name for form in self.forms.values() for name in form.sums))
 
-    def menus(self, points: Sequence[Array]) -> list[Menu]:
+    def menus(self, points: Sequence[Array], deadline: Deadline = NEVER) -> list[Menu]:
         items = zip(self.series.members, self.series.prefixes, points, strict=True)
-        return run_all(self._order().menu, items, "Evaluating each group's choices")
+        return run_all(self._order(deadline).menu, items, "Evaluating each group's choices")
 
-    def first_menus(self) -> list[Menu]:
+    def first_menus(self, deadline: Deadline = NEVER) -> list[Menu]:
         layouts = (member.layout for member in self.series.members)
-        return self.menus([layout.gridded(layout.all_points(), GRID_SIZES) for layout in layouts])
+        return self.menus([layout.gridded(layout.all_points(), GRID_SIZES) for layout in layouts], deadline)
 
     def menu(self, member: int, points: Array) -> Menu:
         return self._order().menu((self.series.members[member], self.series.prefixes[member], points))
@@ -83,8 +87,8 @@ class MenuMaker:
             columns[name][members == 0] += overheads[name]
         return Model(self.forms, members, columns)
 
-    def _order(self) -> "_Order":
-        return _Order(self.sums, self.settings)
+    def _order(self, deadline: Deadline = NEVER) -> "_Order":
+        return _Order(self.sums, self.settings, deadline)
 
 
 @dataclass(frozen=True)
@@ -93,12 +97,16 @@ class _Order:
 
     sums: Sequence[str]
     settings: Settings
+    deadline: Deadline
 
     def menu(self, item: tuple[Member, frozenset[str], Array]) -> Menu:
-        """Choices that lack a measure are left off it."""
+        """Choices that lack a measure are left off it. So are most of the slow ones, once time is up."""
         member, prefixes, points = item
         evaluator = self.evaluator(member, prefixes)
-        table = evaluator.table(points)
+        table = evaluator.table(points, self.deadline)
+        if was_cut := bool((table.state == State.PENDING).any()):
+            rows = np.union1d(np.flatnonzero(table.state), np.linspace(0, len(points) - 1, _FEWEST).astype(int))
+            table = evaluator.table(points := points[rows])
         if evaluator.refusal:
             raise evaluator.refusal
         values = dict(table.values)
@@ -107,7 +115,7 @@ class _Order:
             values[FAILURE_COST] = np.maximum(charged.values["cost"] - values["cost"], 0)
         columns = {name: term(name, values, len(points)) for name in self.sums}
         usable = np.isfinite(list(columns.values())).all(axis=0)
-        return Menu(points, columns, not table.is_estimated)[usable]
+        return Menu(points, columns, not (table.is_estimated or was_cut))[usable]
 
     def evaluator(self, member: Member, prefixes: frozenset[str]) -> Evaluator:
         own = [name for name in self.sums if name in _SOURCES or is_static(name) or name.rsplit(".", 1)[0] in prefixes]

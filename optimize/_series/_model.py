@@ -55,7 +55,7 @@ class Form:
 
     def ceiling(self, constraint: Constraint, *, inside: bool) -> float:
         """What the signed form may reach: half of the allowance for rounding more than the limit, or a little less."""
-        margin = -EDGE if inside and not is_static(constraint.measure) else ROUNDING / 2
+        margin = -10 * EDGE if inside and not is_static(constraint.measure) else ROUNDING / 2
         with np.errstate(divide="ignore"):
             limit = self.sign_for(constraint.sense == "<=") * float(self.value_at(constraint.limit))
         return limit + margin * abs(limit) if np.isfinite(limit) else limit

@@ -60,9 +60,11 @@ def _solve(
     plan: Plan, goal: Goal, judge: Evaluator, deadline: Deadline, default_seconds: float, only_if_exact: bool
 ) -> Found | None:
     """Constraints that do not split are left out at first: if the winner meets them anyway, it is still the best."""
-    menus = plan.maker.first_menus()
+    share = deadline.share(0.6)
+    menus = plan.maker.first_menus(share)
     if not all(len(menu.points) for menu in menus):
         return None
+    was_cut = share.passed
     if deadline.time_limit is None:
         deadline = Deadline.after(default_seconds)
     bound = -np.inf
@@ -74,7 +76,9 @@ def _solve(
         judged, bound = judge.table(found.table.points).having(State.SOLVED), found.bound
         if bound == np.inf or (len(judged) and is_feasible(goal, judged.values)[0]):
             return replace(found, table=judged)
-    return None if only_if_exact else replace(propose(plan, menus, goal, judge, deadline), bound=bound)
+    if only_if_exact:
+        return None
+    return replace(propose(plan, menus, goal, judge, deadline), bound=bound, was_cut_short=was_cut)
 
 
 def _outcome(

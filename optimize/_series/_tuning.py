@@ -7,7 +7,7 @@ import numpy as np
 from ...measures import _progress
 from ...measures._tallies import Array
 from .._deadline import Deadline
-from .._goal import PROOF_GAP
+from .._goal import PROOF_GAP, is_static
 from .._layout import Layout, alike, by_count, lattice, placed
 from .._space import Goal
 from ._branching import Picked, best_picks
@@ -22,6 +22,18 @@ _WINDOW = (9, 5, 3)
 
 def tune_rates(maker: MenuMaker, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
     """The best picks, with the menus that they refer to. Their bound holds only for those menus."""
+    tuned, picked = _tuned(maker, menus, goal, deadline)
+    budgets = tuple(item for item in goal.require if is_static(item.measure))
+    for limit in goal.require:
+        if picked.picks is None and limit not in budgets:
+            # What meets the limit may lie between the grid's values, so the best value for it is added.
+            reaching, _ = _tuned(maker, menus, Goal(limit.measure, limit.sense == ">=", budgets), deadline)
+            menus = menus if reaching is menus else [old + new for old, new in zip(menus, reaching, strict=True)]
+            tuned, picked = _tuned(maker, menus, goal, deadline)
+    return tuned, picked
+
+
+def _tuned(maker: MenuMaker, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
     layouts = [member.layout for member in maker.series.members]
 
     def pick(menus: list[Menu], number: int) -> Picked:

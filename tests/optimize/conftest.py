@@ -55,11 +55,10 @@ def evaluate_all(study, names):
 
 
 def undominated_pairs(money, badness):
-    pairs, best = [], np.inf
-    for spent, bad in sorted(zip(np.round(money, 9).tolist(), badness.tolist(), strict=True)):
-        if bad < best * (1 - 1e-11):
-            pairs.append((spent, best := bad))
-    return np.array(pairs)
+    money = np.round(money, 9)
+    order = np.lexsort((badness, money))
+    best_before = np.append(np.inf, np.minimum.accumulate(badness[order])[:-1])
+    return np.column_stack([money, badness])[order[badness[order] < best_before * (1 - 1e-11)]]
 
 
 def draw_series(seed, size, spares=3, crews=2, **economics):

@@ -112,3 +112,12 @@ def test_a_time_limit_gives_the_best_so_far_and_no_false_proof():
     result = one_group(goal, repair={"dist": "erlang", "shape": 2, "mean": 1}).optimize(time_limit=1e-9)
     assert result.status == "best-found"
     assert any("time limit" in note for note in result.notes)
+
+
+def test_a_time_too_long_for_a_float_meets_a_floor_but_proves_no_maximum():
+    spares = {"min": 0, "max": 300}
+    result = one_group({"maximize": "mttf"}, {"count": "unlimited"}, spares=spares).optimize()
+    assert result.status == "best-found" and result.measures["mttf"] > 1e300
+    goal = {"maximize": "cost", "require": ["mttf >= 1000"]}
+    result = one_group(goal, {"count": "unlimited"}, spares=spares).optimize()
+    assert (result.status, result.design, result.requirements[0].met) == ("optimal", {"groups.unit.spares": 300}, True)

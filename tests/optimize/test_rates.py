@@ -99,4 +99,4 @@ def test_several_rates_reach_the_closed_form(size):
     least = size / (0.9 ** (-1 / size) - 1)
     assert result.measures["cost"] == pytest.approx(least, rel=1e-6)
     assert result.measures["availability"] >= 0.9
-    assert result.bound <= least * (1 + 1e-12)
+    assert least * (0.999 if size > 3 else 0) < result.bound <= least * (1 + 1e-12)

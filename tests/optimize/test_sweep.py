@@ -54,3 +54,17 @@ def test_too_many_designs_are_refused_with_the_way_round():
     groups = {f"g{n}": {"spares": {"min": 0, "max": 9}, "life": 9, "repair": 1} for n in range(30)}
     with pytest.raises(InputError, match=r"about 1e30 designs.*5,000,000.*--set"):
         load_study({"groups": groups}).sweep()
+
+
+@pytest.mark.parametrize(
+    ("keys", "limit"),
+    [
+        ({"common_cause": 50}, "50,000 that are solved one by one"),
+        ({"life": {"dist": "weibull", "shape": 2, "mean": 2}}, "2,000 that must be simulated"),
+    ],
+)
+def test_slow_designs_are_refused_in_smaller_numbers(keys, limit):
+    mean = {"min": 1, "max": 2, "step": 1e-4 if "common_cause" in keys else 1e-3}
+    repair = {"mean": mean} if "common_cause" in keys else {"dist": "lognormal", "cv": 1, "mean": mean}
+    with pytest.raises(InputError, match=limit):
+        study(repair=repair, **keys).sweep()

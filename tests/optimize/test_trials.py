@@ -1,6 +1,10 @@
 import pytest
 from sparewise.measures import InputError, _progress
+from sparewise.measures._evaluate import Settings
+from sparewise.optimize._evaluator import Evaluator
+from sparewise.optimize._trials._journal import fingerprint
 from sparewise.scenarios import load_study
+from sparewise.scenarios._study import contents
 
 
 def parallel_units(target=1e-6):
@@ -56,3 +60,26 @@ def test_a_large_coupled_space_reaches_the_optimum_of_brute_force(monkeypatch, e
     result = study.optimize()
     assert result.measures["cost"] == best_of(evaluate_all(study, ["cost", "unavailability"]), goal)
     assert result.status == "optimal"
+
+
+def coupled_rates():
+    """Shocks leave no closed form, so each design is solved on its own."""
+    groups = {f"g{n}": {"life": 1, "repair": {"rate": {"min": 1, "max": 500}}, "rate_cost": 1} for n in range(4)}
+    groups["g0"]["common_cause"] = 5
+    goal = {"minimize": "cost", "require": ["unavailability <= 1e-4"]}
+    return load_study({"groups": groups, "structure": "parallel", "goal": goal})
+
+
+def test_a_journal_cut_off_in_mid_line_spares_every_design_that_it_holds(tmp_path, monkeypatch):
+    journal = tmp_path / "journal.log"
+    first = coupled_rates().optimize(journal=journal)
+    with journal.open("ab") as file:
+        file.write(b'{"op_code":4,"worker_id":"cut')
+    monkeypatch.delattr("sparewise.optimize._evaluator._Job")
+    assert coupled_rates().optimize(journal=journal).design == first.design
+    assert journal.read_bytes().endswith(b"}\n")
+
+
+def test_journals_of_the_first_release_are_still_recognized():
+    study = contents(parallel_units())
+    assert fingerprint(Evaluator(study.space, ["cost"]), study.goal, Settings()).startswith("989082ba0ac96561")

@@ -142,4 +142,22 @@ def test_rates_in_a_series_agree_with_enumeration(monkeypatch):
     result = load_study(written).optimize()
     assert "knapsack" in result.search and "enumeration" in listed.search
     assert result.measures["cost"] == pytest.approx(listed.measures["cost"], rel=1e-6)
-    assert 0.95 * listed.measures["cost"] < result.bound <= listed.measures["cost"]
+    assert 0.999 * listed.measures["cost"] < result.bound <= listed.measures["cost"]
+
+
+def test_a_group_that_starts_failed_keeps_its_choices(small_series_too):
+    written = small_plant(goal={"minimize": "investment", "require": ["mttf >= 0"]})
+    written["groups"]["a"]["initially_failed"] = 1
+    result = load_study(written).optimize()
+    assert (result.status, result.measures["investment"]) == ("optimal", 17)
+
+
+def test_a_pool_is_paid_for_whichever_crew_a_group_picks(small_series_too, evaluate_all, best_of):
+    goal = {"minimize": "cost"}
+    written = small_plant(goal=goal, crews={"outside": {"count": "unlimited", "speed": 0.5}, "own": {"cost": 2}})
+    for name, group in written["groups"].items():
+        group["crew"] = {"choose": ["outside", "own"]} if name == "a" else "outside"
+    study = load_study(written)
+    result = study.optimize()
+    assert (result.status, "knapsack" in result.search) == ("optimal", True)
+    assert result.measures["cost"] == pytest.approx(best_of(evaluate_all(study, ["cost"]), goal))
