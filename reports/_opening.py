@@ -79,7 +79,7 @@ def _performance(case: Case, opening: str) -> str:
     if case.money:
         facts.append(f"{'costs' if case.money == 'cost' else 'makes a profit of'} {said(case.money)} in all")
     elif case.evaluation.measures["investment"]:
-        facts.append(f"takes an investment of {said('investment')}")
+        facts.append(f"takes an investment of {said('investment')}, the units in use included")
     return f"{opening} the system {listed(facts) or 'has no long-run measures'}."
 
 

@@ -142,7 +142,11 @@ def blocks(case: Case, comparison: Comparison) -> list[Block]:
         if before is not None and after is not None and (before or after):
             values = [estimate(words, item.measures, item.errors, name) for item in (old, new)]
             rows.append([capitalized(label(name)), *values, words.change(name, after - before, bare=False)])
-    side_by_side = Table("Side by side", ["Measure", "Today", case.name, "Change"], rows)
+    is_spread = case.money and "investment" in new.cost_items
+    note = (
+        f"The {case.money} includes the investment, spread over the horizon; the saving does not." if is_spread else ""
+    )
+    side_by_side = Table("Side by side", ["Measure", "Today", case.name, "Change"], rows, note)
     return [side_by_side, *_money_table(case, comparison), *_cautions(case, comparison)]
 
 
@@ -163,8 +167,8 @@ def _money_table(case: Case, comparison: Comparison) -> list[Table]:
         if before or after
     ]
     note = (
-        "The investment is counted once, apart from these running costs. Net present value is the discounted saving "
-        "less the added investment; payback is that investment over the saving, undiscounted."
+        "Net present value is the discounted saving less the added investment. "
+        "Payback is that investment over the saving, undiscounted."
     )
     title = words.titled("where the saving comes from", Kind.MONEY_RATE)
     return [Table(title, ["Item", "Today", case.name, "Saving"], rows, note)]

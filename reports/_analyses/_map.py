@@ -7,8 +7,9 @@ from math import isfinite, prod
 from ...optimize._goal import loss, shortfall
 from ...optimize._space import Decision, Design
 from .._charts import MOST_IN_PERCENT, DesignMap, Square
+from .._content import Cell, Table
 from .._document import Block
-from .._results import goal_measures
+from .._results import goal_measures, telling_measures
 from .._subject import CREWS, SPARES
 from .._wording import Measures
 from ._case import Case, LeftOut
@@ -21,8 +22,10 @@ _MOST_SPLITS = 1000
 def spares_by_crews(case: Case) -> list[Block]:
     subject = case.subject
     spares, crews = ([item for item in subject.with_role(role) if not item.when] for role in (SPARES, CREWS))
-    if not (spares and crews) or subject.is_list:
+    if not (spares and crews):
         return []
+    if subject.is_list:
+        return _stock_by_crews(case, crews[0]) if len(crews) == 1 else []
     columns, rows = _by_total(case, spares, _MOST_SPARES), _by_total(case, crews, _MOST_CREWS)
     if not (columns and rows):
         return []
@@ -48,6 +51,25 @@ def spares_by_crews(case: Case) -> list[Block]:
         caption += " 6 nines is 99.9999%."
     headings = (subject.words.heading(first), subject.words.heading(second) if second else "")
     return [DesignMap("Spares against crews", caption, x_title, y_title, headings, squares, best, case.name, today)]
+
+
+def _stock_by_crews(case: Case, crews: Decision) -> list[Block]:
+    """A list's spares can be split in too many ways for a map, so the stock is searched for each count of crews."""
+    subject, goal, chosen = case.subject, case.subject.goal, case.design[crews.path]
+    if not (goal and case.search and case.is_recommended and _is_count(chosen)) or case.confidence:
+        return []
+    names = telling_measures(subject, case.evaluation.measures)[:3]
+    rows: list[list[Cell]] = []
+    for count in (count for count in (chosen - 1, chosen, chosen + 1) if count in (crews.values or ())):
+        result = case.search if count == chosen else case.best_of(Pinned(subject.space, {crews.path: count}), goal)
+        stock = {path: value for path, value in result.design.items() if path != crews.path}
+        outcome = (
+            subject.describe(stock) + " (recommended)" * (count == chosen) if stock else "none that meets the goal"
+        )
+        cells = (subject.words.cell(result.measures, name) for name in names)
+        rows.append([subject.setting(crews.path, count), outcome, *cells])
+    headings = ["Crews", "Best stock found", *map(subject.words.heading, names)]
+    return [Table("Spares against crews", headings, rows, "The stock is searched afresh in each row." + case.caveat)]
 
 
 def _totals(design: Design, *axes: Sequence[Decision]) -> tuple[int, int]:

@@ -66,7 +66,7 @@ def _curve(case: Case, x_title: str, x: Sequence[float], chosen: float, systems:
         }
         series |= {part: values for part, values in parts.items() if any(values) and values != main}
     height, known = case.shown(case.reference.measures, name), [value for value in main if value is not None]
-    caption = "The other decisions stay as they are. The repair rate is one over the mean repair time."
+    caption = "The other decisions stay as they are. A shorter repair time is a higher repair rate."
     missed = [not case.meets_goal(result.measures) for result in results]
     return Lines(
         f"{capitalized(label(name))} against repair rate",

@@ -199,7 +199,7 @@ def _title_axes(native: Any, chart: Chart) -> None:
     native.set_title({"none": True})
     if isinstance(chart, Lines):
         native.set_x_axis(axis(chart.x_title, chart.log_x))
-        native.set_y_axis(axis(chart.y_title, chart.log_y))
+        native.set_y_axis(axis(chart.y_title, chart.log_y) | {"max": chart.ceiling})
     elif isinstance(chart, Bars | Tornado):
         native.set_x_axis(axis(chart.axis_title) | {"label_position": "next_to"})
         native.set_y_axis({"reverse": True, "label_position": "low"})

@@ -12,6 +12,7 @@ from sparewise.measures import InputError
 from sparewise.reports import write_report
 from sparewise.reports._analyses import _effort
 from sparewise.reports._analyses._case import settle
+from sparewise.reports._analyses._map import spares_by_crews
 from sparewise.reports._analyses._margins import margins
 from sparewise.reports._content import Amount, Table
 from sparewise.reports._report import build_report, render_html, render_workbook
@@ -128,6 +129,16 @@ def test_a_long_list_has_its_worst_parts_and_its_stock(parts_list, block):
     worst = sorted(stock, key=lambda row: -row[-1].value)[:10]
     assert len(stock) == 24 and "parts.csv" in report.attachments
     assert [name for name, _ in block(report, "Parts that cause").bars] == [row[0] for row in worst]
+
+
+def test_a_list_on_one_pool_gets_the_best_stock_for_each_count_of_crews():
+    part = {"spares": {"min": 0, "max": 1}, "life": 100, "repair": 5, "unit_price": 1}
+    groups = {f"p{index}": part | ({"spares": 1} if index > 1 else {}) for index in range(6)}
+    goal = {"minimize": "investment", "require": ["availability >= 93%"]}
+    study = load_study({"groups": groups, "crews": {"shop": {"count": {"min": 1, "max": 2}, "price": 3}}, "goal": goal})
+    (table,) = spares_by_crews(settle(study, None, None, {"method": "auto", "precision": 0.05, "seed": 0}))
+    least = study.sweep().query("feasible").groupby("crews.shop.count")["investment"].min()
+    assert {row[0].value: row[2].value for row in table.rows} == least.to_dict()
 
 
 def test_a_simulated_report_gives_its_errors(block):
