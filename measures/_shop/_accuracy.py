@@ -12,7 +12,7 @@ from .._tallies import Tallies
 from ._scope import queued
 from ._solution import Solution
 
-_USUAL = 0.12
+_USUAL, _FEW = 0.12, 6
 # Repairs that vary more than this, by their squared coefficient of variation, widen the allowance.
 _WILD = 3.0
 # The allowance of each tally, in allowances of the time down.
@@ -38,11 +38,19 @@ def allowance(solution: Solution) -> float:
     laws = [(pool, group.repair[0]) for pool, groups in queues for group in groups]
     starts_afresh = any(pool.discipline == Discipline.REPEAT and not isinstance(law, Exponential) for pool, law in laws)
     has_priorities = len(solution.lines) > len(solution.queues)
-    is_hard = has_priorities and (starts_afresh or not _is_series(system.structure))
+    # To each line the others are Poisson streams, which a few units are not.
+    has_few = any(len(groups) < _FEW for _, groups in queues)
+    is_hard = has_priorities and (starts_afresh or has_few or not _is_series(system.structure))
     wildness = max((squared_cv(law) for _, law in laws), default=0.0) / _WILD
     # Rare outages come from the far tail of the wait, where errors compound.
     rarity = -log10(max(solution.reading.down, 1e-300)) / 1.5
-    return _USUAL * (2.5 if is_hard else 1) * max(wildness, 1) ** 0.5 * max(rarity, 1)
+    return (
+        _USUAL
+        * (2.5 if is_hard else 1)
+        * (5 if solution.reading.is_tangled else 1)
+        * max(wildness, 1) ** 0.5
+        * max(rarity, 1)
+    )
 
 
 def _is_series(member: Block | str) -> bool:

@@ -18,6 +18,8 @@ import numpy as np
 from .._tallies import Array
 from ._sources import Means, Sources
 
+_ROUNDING = 1e-17
+
 
 class Block:
     """Levels that share the points of a circle.
@@ -45,7 +47,7 @@ class Block:
             part /= self._totals
         weights = picks * self._totals.prod(axis=0) * np.exp(others[:, None] * (circle - 1))
         # The weight of a level is `mass * exp(log_scale)`, where that of an empty shop is 1.
-        self.mass = weights.sum(axis=1).real
+        self.mass = np.maximum(weights.sum(axis=1).real, _ROUNDING)
         self.weights = weights / self.mass[:, None]
 
     @cached_property

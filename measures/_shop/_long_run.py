@@ -66,6 +66,8 @@ def exact_long_run(system: System) -> Finding:
         check = Solution(system, partial(exact_queue, step=_CHECK[0], digits=_CHECK[1])).means
         answer = Solution(system, partial(exact_queue, step=_ANSWER[0], digits=_ANSWER[1]))
         means = answer.means
+    if answer.reading.is_tangled:
+        raise NoExactRoute("its blocks span several shared shops")
     doubts = 2 * np.abs(check.rows() - means.rows())
     if not (doubts <= _TOLERATED * means.rows() + 1e-290).all():
         raise NoExactRoute("rounding spoils the product form of its shared shop")

@@ -5,7 +5,7 @@ shop*, and the groups of one line are independent given a scenario. So a block i
 resolutions that all its groups share, and then averaged up to the next.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -39,6 +39,9 @@ class Reading:
         self._averages: dict[_Place, Array] = {}
         self._groups: dict[str, tuple[_Place, _Read]] = {}
         self._critical: dict[_Place, Array] = {}
+        # The groups that share no queue, and so are the same at every resolution.
+        self._loners: set[str] = set()
+        self._averaged = Counter[_Place]()
         lines = {}
         for number, queue in enumerate(queues):
             joints = [_joint(line, len(queue.lines) > 1) for line in queue.lines]
@@ -48,9 +51,14 @@ class Reading:
                 lines[number, index] = line
                 self._averages[number, index] = line.weights[:, None] * (joint / factors)[line.levels]
                 self._add_groups(system, (number, index), line)
+                if len(queue.lines) == 1 and (len(line.rows) == 1 or len(line.blocks) == 1):
+                    self._loners.update(system.groups[row].name for row in line.rows)
         whole = self._block(system.structure, ())
         whole.credit(np.ones(1))
-        self.up, self.down = (float(np.clip(chance[0], 0, 1)) for chance in (whole.up, whole.down))
+        up, down = max(float(whole.up[0]), 0), max(float(whole.down[0]), 0)
+        self.up, self.down = up / (up + down), down / (up + down)
+        # Whether groups that share a queue had to be taken as independent, as their blocks also span other queues.
+        self.is_tangled = max(self._averaged.values(), default=0) > 1
         self.system_failures = np.empty(len(system.groups))
         # For each line, by group and level: the share of time at that level with the system up just if the group is.
         self.critical: list[Array] = []
@@ -67,17 +75,26 @@ class Reading:
             self._groups[system.groups[row].name] = place, _Read(up, down, _filler(critical))
 
     def _member(self, member: Block | str, place: _Place) -> _Read:
+        if isinstance(member, str) and member in self._loners:
+            return self._loner(member, place)
         if (inner := self._inner_place(member, place)) is None:
             return self._groups[member][1] if isinstance(member, str) else self._block(member, place)
         fine, average = self._member(member, inner), self._averages[inner]
+        self._averaged[inner] += 1
         return _Read((fine.up @ average).real, (fine.down @ average).real, lambda weight: fine.credit(average @ weight))
+
+    def _loner(self, name: str, place: _Place) -> _Read:
+        own, fine = self._groups[name]
+        average, size = self._averages[own][:, 0], len(self._averages[place]) if place else 1
+        up, down = (np.full(size, (chance @ average).real) for chance in (fine.up, fine.down))
+        return _Read(up, down, lambda weight: fine.credit(average * weight.sum().real))
 
     def _inner_place(self, member: Block | str, place: _Place) -> _Place | None:
         """The next finer resolution, if all its groups share one."""
         if len(place) == 2:
             return None
         names = [member] if isinstance(member, str) else member.group_names()
-        places = {self._groups[name][0][: len(place) + 1] for name in names}
+        places = {self._groups[name][0][: len(place) + 1] for name in names if name not in self._loners}
         return places.pop() if len(places) == 1 else None
 
     def _block(self, block: Block, place: _Place) -> _Read:

@@ -1,6 +1,7 @@
 """Every choice of every group, in arrays, with all that can be said of it without solving the queue."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -77,16 +78,25 @@ class Menus:
                 yield from rows[self.is_usable[rows]][:1]
 
     def static(self, name: str) -> Array:
-        """Investment or a resource. A shared pool's price is in every choice, so only differences mean anything."""
+        """Investment or a resource."""
         return np.array([totals.get(name, 0.0) for totals in self._static_measures], dtype=float)
 
     @cached_property
+    def _paid_for(self) -> list[System]:
+        """Without the pools that others share, which cost the same whatever a group chooses."""
+        return [it if it.groups[0].pool == it.groups[0].name else replace(it, pools=()) for it in self.systems]
+
+    def least(self, name: str) -> Array:
+        """The picks that use least of a static measure."""
+        return np.lexsort((self.static(name), self.owners))[self.starts]
+
+    @cached_property
     def _static_measures(self) -> list[dict[str, float]]:
-        return list(map(static_measures, self.systems))
+        return list(map(static_measures, self._paid_for))
 
     @cached_property
     def fixed_costs(self) -> Array:
-        return np.nan_to_num([sum(fixed_cost_items(system).values()) for system in self.systems])
+        return np.nan_to_num([sum(fixed_cost_items(system).values()) for system in self._paid_for])
 
     @cached_property
     def prices(self) -> Array:

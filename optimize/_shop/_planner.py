@@ -1,6 +1,7 @@
 """Searches the shared decisions, the number of crews above all, and stocks the groups for each setting."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,8 +11,10 @@ from ...measures._shop._solution import by_pool
 from ...measures._shop._sources import Sources
 from ...measures._tallies import Array
 from .._deadline import Deadline
+from .._evaluator import static_values
+from .._goal import is_static, meets
 from .._layout import Layout
-from .._space import DesignSpace, Goal
+from .._space import Constraint, DesignSpace, Goal
 from .._table import State, Table
 from ._menus import Menus, members_of
 from ._scales import ANCHORS, Correction
@@ -23,6 +26,8 @@ _PLACES = 65
 _FIRST_LOAD, _LOAD_PROBES = 0.7, 12
 # With no more shared decisions than this, pairs of them move together too: fewer but faster crews, say.
 _MOST_PAIRED = 3
+# The most settings that are gone through to prove that a budget is too small.
+_MOST_PROVED = 500
 
 _Setting = tuple[int, ...]
 
@@ -65,7 +70,7 @@ class Planner:
         # The rough stock of a close second may hide the best design.
         leaders = sorted(ranks, key=ranks.__getitem__)[:2]
         for setting in leaders:
-            if polish and _is_close(ranks[leaders[0]], ranks[setting]):
+            if polish and _may_win(ranks[leaders[0]], ranks[setting]):
                 self._stockings[setting].polish(goal, deadline)
         bests = {setting: self._stockings[setting].best(goal) for setting in leaders}
         self._here = min(leaders, key=lambda setting: self._stockings[setting].rank(goal, bests[setting]))
@@ -76,6 +81,19 @@ class Planner:
         for other in self._stockings.values():
             if not other.judged:
                 other.correction = correction
+
+    def breaks_everywhere(self, limit: Constraint) -> bool:
+        """Whether every design is proved to go over this limit on investment or a resource."""
+        is_continuous = self.layout.continuous[self._axes]
+        places = [range(1 if so else size) for size, so in zip(self._sizes, is_continuous, strict=True)]
+        if limit.sense != "<=" or not is_static(limit.measure) or math.prod(map(len, places)) > _MOST_PROVED:
+            return False
+        for setting in itertools.product(*places):
+            menus = self._menus_at(setting)
+            point = menus.point(self.layout, self._base(setting), menus.least(limit.measure))
+            if meets(limit, static_values(self.space.system(self.layout.design(point)), [limit.measure])):
+                return False
+        return True
 
     def table(self) -> Table:
         """Every design that has been solved."""
@@ -166,5 +184,6 @@ def _with(setting: _Setting, index: int, place: int) -> _Setting:
     return (*setting[:index], place, *setting[index + 1 :])
 
 
-def _is_close(best: tuple[float, float], other: tuple[float, float]) -> bool:
-    return other[0] <= 1.05 * best[0] + 0.02 and (bool(other[0]) or other[1] - best[1] <= 0.02 * abs(best[1]))
+def _may_win(best: tuple[float, float], other: tuple[float, float]) -> bool:
+    """Whether a finer look at the stock could make `other` feasible and the best."""
+    return other[0] <= 0.1 and (bool(best[0]) or other[1] - best[1] <= 0.02 * abs(best[1]))

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...measures._evaluate import Settings, evaluate
 from ...measures._result import Evaluation
-from ...measures._shop import obstacle
+from ...measures._shop import is_product_form, obstacle
 from .._deadline import OUT_OF_TIME, Deadline
-from .._goal import is_feasible, is_static, loss, measures_needed, shortfall
+from .._goal import is_feasible, is_static, loss, measures_needed, meets, shortfall
 from .._outcome import ALTERNATIVES, Outcome
 from .._ranking import holding_back, outcome_of
 from .._result import Candidate
@@ -29,6 +29,9 @@ _MOST_CORRECTIONS, _MOST_CHECKS = 6, 4
 _TRUST, _ROUGH_TRUST = 0.15, 3.0
 # A simulated correction holds for designs whose measures are within this factor of those at which it was made.
 _REACH = 1.2
+_FAR, _HARDLY_EVER = 0.7, 0.01
+# Even after the time limit, a winner that fails its check is mended for this long.
+_GRACE_SECONDS = 2.0
 # Under a time limit: the events that a simulation is taken to manage in a second, and the fewest that it gets.
 _EVENTS_A_SECOND, _FEWEST_EVENTS = 2_000_000, 500_000
 
@@ -50,38 +53,52 @@ class _Search:
         missed: list[Candidate] = []
         stocking, trial = self._settled()
         while True:
-            evaluation = self._evaluation(trial, self._checking(), 0.7)
+            misses_by = shortfall(self.goal, stocking.values(trial))
+            evaluation = self._evaluation(
+                trial, self._glance() if self._is_hopeless(stocking, trial) else self._checking(), 0.7
+            )
             values = self._values(evaluation)
             checked = Candidate(self.planner.layout.design(trial.point), self._shown(values))
-            is_hopeless = not is_feasible(self.goal, stocking.values(trial))
-            self._learn(stocking, trial, evaluation, caution=1.5 * (len(missed) + 1))
             if is_feasible(self.goal, values):
+                stocking.judged[trial.picks.tobytes()] = values
                 return self._won(checked, evaluation, len(missed))
             missed.append(checked)
-            if is_hopeless or len(missed) == _MOST_CHECKS:
+            if misses_by or len(missed) == _MOST_CHECKS:
                 return self._lost(missed)
-            stocking, trial = self._plan(grace=2.0)
+            self._learn(stocking, trial, evaluation, caution=1.5 * len(missed))
+            stocking, trial = self._plan(grace=_GRACE_SECONDS)
 
     def _settled(self) -> tuple[Stocking, Trial]:
         """A winner that the approximation, corrected at it or near it, still picks."""
-        stocking, trial = self._plan()
+        stocking, trial = self._plan(polish=False)
+        if is_product_form(trial.system) and self.settings.method in ("auto", "exact") and self._needs_no_mttf():
+            return self._plan()
         for _ in range(_MOST_CORRECTIONS):
             if self.deadline.passed or trial.picks.tobytes() in stocking.judged or self._is_anchored(stocking, trial):
                 break
-            settings = self.settings
-            precision, seed = max(_PRECISION, settings.precision), settings.seed ^ _SEED_OFFSET
-            evaluation = self._evaluation(
-                trial, replace(settings, precision=precision, seed=seed, max_events=_EVENTS), 0.25
-            )
-            self._learn(stocking, trial, evaluation)
+            settings = self._glance() if self._is_hopeless(stocking, trial) else self._correcting()
+            self._learn(stocking, trial, self._evaluation(trial, settings, 0.25))
             stocking, trial = self._plan()
         return stocking, trial
 
-    def _plan(self, grace: float = 0.0) -> tuple[Stocking, Trial]:
+    def _plan(self, polish: bool = True, grace: float = 0.0) -> tuple[Stocking, Trial]:
         deadline = Deadline.after(max(0.5 * self.deadline.remaining, grace))
-        found = self.planner.plan(self.goal, deadline)
+        found = self.planner.plan(self.goal, deadline, polish)
         self._was_hurried |= deadline.passed
         return found
+
+    def _correcting(self) -> Settings:
+        precision, seed = max(_PRECISION, self.settings.precision), self.settings.seed ^ _SEED_OFFSET
+        return replace(self.settings, precision=precision, seed=seed, max_events=_EVENTS)
+
+    def _is_hopeless(self, stocking: Stocking, trial: Trial) -> bool:
+        """Whether it misses by far, goes over a budget or is hardly ever up. That takes no long simulation to see."""
+        values = stocking.values(trial)
+        is_too_dear = any(is_static(item.measure) and not meets(item, values) for item in self.goal.require)
+        return bool(is_too_dear or shortfall(self.goal, values) > _FAR or values["availability"] < _HARDLY_EVER)
+
+    def _glance(self) -> Settings:
+        return replace(self._correcting(), max_events=4 * _FEWEST_EVENTS)
 
     def _checking(self) -> Settings:
         return replace(self.settings, method="approximate") if self._is_too_rare else self.settings
@@ -140,8 +157,10 @@ class _Search:
 
     def _lost(self, missed: list[Candidate]) -> Outcome:
         nearest = min(missed, key=lambda item: float(shortfall(self.goal, item.measures)))
-        outcome = Outcome(_SEARCH, nearest=nearest)
-        return outcome.noting(*[OUT_OF_TIME] * self._was_hurried)
+        proved = any(map(self.planner.breaks_everywhere, self.goal.require))
+        return Outcome(_SEARCH, nearest=nearest, proved=proved).noting(
+            *[OUT_OF_TIME] * (self._was_hurried and not proved)
+        )
 
     def _notes(self, winner: Candidate, evaluation: Evaluation, misses: int) -> list[str]:
         if self._is_too_rare:

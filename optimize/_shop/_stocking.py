@@ -158,8 +158,8 @@ def _least(menus: Menus, picks: Array, costs: Array, rows: Sequence[_Row], size:
         rooms = np.array([row.room for row in limits])
         problem = Knapsack(menus.owners[choices], objective[choices], uses[:, choices], rooms, np.arange(len(choices)))
         found = solve_roughly(problem)
-        if (size is not None and not number) or (found is None and len(limits) > 1):
-            gap = _KNAPSACK_GAP * (size or np.abs(objective).max())
+        if size is not None and not number:
+            gap = _KNAPSACK_GAP * size
             closer = solve(problem, np.inf, lambda _, gap=gap: gap, Deadline.after(_KNAPSACK_SECONDS))
             found = found if closer.picks is None else closer
         if found is not None and found.picks is not None:
