@@ -13,7 +13,6 @@ from timing import use_one_core, warm_median
 use_one_core()
 
 import numpy as np  # noqa: E402
-
 from sparewise.scenarios import load_study  # noqa: E402
 
 
@@ -56,12 +55,12 @@ def large_chain() -> Race:
     lines = ["ctmc", "module plant", *(f"f{index} : [0..17] init 0;" for index in classes)]
     for index, (failure_rate, repair_rate) in enumerate(workloads.CLASS_RATES):
         served = " & ".join([f"f{index} > 0", *(f"f{earlier} = 0" for earlier in range(index))])
-        lines.append(f"[] f{index} < 17 -> (17 - f{index}) * {failure_rate} : (f{index}' = f{index} + 1);")
-        lines.append(f"[] {served} -> {repair_rate} : (f{index}' = f{index} - 1);")
+        lines.append(f"<> f{index} < 17 -> (17 - f{index}) * {failure_rate} : (f{index}' = f{index} + 1);")
+        lines.append(f"<> {served} -> {repair_rate} : (f{index}' = f{index} - 1);")
     lines += ["endmodule", f'label "down" = {" | ".join(f"f{index} > 3" for index in classes)};']
 
     def peer(path: Path) -> float:
-        program = stormpy.parse_prism_program(path, prism_compatibility=True)
+        program = stormpy.parse_prism_program(path)
         formulas = stormpy.parse_properties('LRA=? ["down"]', program)
         model = stormpy.build_model(program, formulas)
         return stormpy.model_checking(model, formulas[0]).get_value(model.initial_states[0])

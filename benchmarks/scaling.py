@@ -14,8 +14,6 @@ use_one_core()
 
 from sparewise.scenarios import load_study  # noqa: E402
 
-# Rates six orders apart.
-STIFF_RATES = [(1e-6, 1.0), (2e-6, 0.5), (2e-6, 0.2), (1e-6, 0.1)]
 COMMAND = Path(sys.executable).with_name("sparewise")
 PUMP_STATION = Path(__file__).parents[1] / "scenarios" / "examples" / "pump-station.yaml"
 
@@ -32,8 +30,8 @@ def evaluate(study: workloads.Study) -> str:
     return f"unavailability {down:.9g}, {result.method}, {accuracy}"
 
 
-def simulate(scale: int) -> str:
-    result = load_study(workloads.wearing_bank(scale)).evaluate(method="simulate")
+def simulate(units: int, spares: int) -> str:
+    result = load_study(workloads.wearing_bank(units, spares)).evaluate(method="simulate")
     return f"{result.events:,} events"
 
 
@@ -57,9 +55,9 @@ ROWS: dict[str, Callable[[], str]] = {
     "sweep, 10 times the designs": partial(sweep, 100),
     "chain, 104,976 states": partial(evaluate, workloads.priority_classes()),
     "chain, 1,048,576 states": partial(evaluate, workloads.priority_classes(31)),
-    "stiff chain, 104,976 states": partial(evaluate, workloads.priority_classes(17, STIFF_RATES)),
-    "simulation, 10 units": partial(simulate, 1),
-    "simulation, 100 units": partial(simulate, 10),
+    "stiff chain, 104,976 states": partial(evaluate, workloads.stiff_classes()),
+    "simulation, 10 units": partial(simulate, 10, 2),
+    "simulation, 100 units": partial(simulate, 100, 12),
     "choice": partial(choose, 7),
     "choice, 10 times the designs": partial(choose, 79),
     "one group of 10,000 units": one_large_group,

@@ -3,6 +3,7 @@
 from typing import Any
 
 Study = dict[str, Any]
+Rates = list[tuple[float, float]]
 
 # The failure and repair rates of classes that share one crew, the most urgent first.
 CLASS_RATES = [(0.005, 1.0), (0.01, 1.5), (0.015, 2.0), (0.02, 2.5)]
@@ -19,14 +20,14 @@ def trade_table(most_crews: int = 10) -> Study:
     return {"groups": {"unit": group}}
 
 
-def priority_classes(units: int = 17, rates: list[tuple[float, float]] = CLASS_RATES) -> Study:
-    """A chain of (units + 1) ** classes states."""
+def priority_classes(units: int = 17, spares: int = 3, rates: Rates = CLASS_RATES) -> Study:
+    """A chain of (units + 1) ** 4 states. The load on the crew is the same at every size."""
     groups = {
         f"c{rank}": {
-            "required": units - 3,
-            "spares": 3,
+            "required": units - spares,
+            "spares": spares,
             "standby": "hot",
-            "life": {"rate": failure_rate},
+            "life": {"rate": failure_rate * (17 / units)},
             "repair": {"rate": repair_rate},
             "priority": rank,
         }
@@ -35,14 +36,19 @@ def priority_classes(units: int = 17, rates: list[tuple[float, float]] = CLASS_R
     return {"groups": groups, "crews": {"shop": {"discipline": "preemptive-resume"}}}
 
 
-def wearing_bank(scale: int = 1) -> Study:
+def stiff_classes() -> Study:
+    """Each class is a hundred times slower than the last, so their rates lie six orders apart."""
+    return priority_classes(spares=14, rates=[(0.01 * speed, speed) for speed in (1, 1e-2, 1e-4, 1e-6)])
+
+
+def wearing_bank(units: int = 10, spares: int = 2) -> Study:
     group = {
-        "required": 10 * scale - 2 - 7 * (scale - 1) // 6,
-        "spares": 2 + 7 * (scale - 1) // 6,
+        "required": units - spares,
+        "spares": spares,
         "standby": "hot",
         "life": {"dist": "weibull", "shape": 1.8, "scale": 100},
         "repair": {"dist": "lognormal", "median": 7.38905609893065, "sigma": 0.4},
-        "crew": {"count": 2 * scale},
+        "crew": {"count": units // 5},
     }
     return {"groups": {"bank": group}}
 

@@ -8,6 +8,7 @@ import numpy as np
 from ._errors import NoExactRoute
 from ._numerics import Elimination, Flows, Propagator
 from ._numerics._iteration import TOLERANCE, Bounded, Iteration, relative_error
+from ._numerics._multilevel import Multilevel
 from ._numerics._stepping import Stepper
 from ._tallies import Array
 
@@ -18,8 +19,8 @@ _MOST_EDGE_VISITS = 2e10
 # A chain of more states is never cheap to eliminate unless it is nearly a line, with two edges a state.
 _MOST_STATES_TRIED_FIRST = 30_000
 _MOST_DENSE_STATES = 1_200
-# With an error above this, an answer is of no use.
-_WORST_ERROR = 0.01
+# With an error above the first, the search for a better answer goes on. Above the second, an answer is of no use.
+_GOOD_ERROR, _WORST_ERROR = 1e-6, 0.01
 
 
 class Occupancy(NamedTuple):
@@ -39,7 +40,7 @@ Answer = TypeVar("Answer", Occupancy, Passage)
 def _solve(
     flows: Flows,
     eliminate: Callable[[Elimination], Answer],
-    iterate: Callable[[float], Answer],
+    iterate: Callable[[type[Iteration], float], Answer],
     prepare: Callable[[], Flows],
 ) -> Answer:
     elimination = None
@@ -47,13 +48,17 @@ def _solve(
         elimination = Elimination(prepare())
         if elimination.operations <= _CHEAP_OPERATIONS:
             return eliminate(elimination)
-    answer = iterate(_MOST_EDGE_VISITS / 20)
-    if answer.relative_error <= 10 * TOLERANCE:
-        return answer
+    answers = []
+    for kind, share in ((Iteration, 0.05), (Multilevel, 0.2)):
+        answers.append(iterate(kind, share * _MOST_EDGE_VISITS))
+        if answers[-1].relative_error <= 10 * TOLERANCE:
+            return answers[-1]
     elimination = elimination or Elimination(prepare())
     if elimination.operations <= _MOST_OPERATIONS and elimination.bytes <= _MOST_BYTES:
         return eliminate(elimination)
-    answer = iterate(_MOST_EDGE_VISITS)
+    if not answers[-1].relative_error <= _GOOD_ERROR:
+        answers.append(iterate(Iteration, _MOST_EDGE_VISITS))
+    answer = min(answers, key=lambda answer: np.nan_to_num(answer.relative_error, nan=np.inf))
     if not answer.relative_error <= _WORST_ERROR:
         raise NoExactRoute(f"its chain of {flows.size:,} states is too stiff to solve to a known accuracy")
     return answer
@@ -66,8 +71,8 @@ def long_run(flows: Flows, watched: Array) -> Occupancy:
     if np.all(flows.targets[flows.first_edge[pin] : flows.first_edge[pin + 1]] == pin):
         return Occupancy(start, 0.0)
 
-    def iterate(most_edge_visits: float) -> Occupancy:
-        iteration = Iteration(flows, pin, most_edge_visits)
+    def iterate(kind: type[Iteration], most_edge_visits: float) -> Occupancy:
+        iteration = kind(flows, pin, most_edge_visits)
         cycle = iteration.until_pin(iteration.unit(iteration.pin), watched)
         return Occupancy(cycle.value, 2 * relative_error(cycle, watched))
 
@@ -90,8 +95,8 @@ def first_exit(flows: Flows) -> Passage:
         deviation = mean * np.sqrt(max(2 * second.time.sum() / mean - 1, 0))
         return Passage(mean, deviation, first.relative_error + second.relative_error)
 
-    def iterate(most_edge_visits: float) -> Passage:
-        iteration = Iteration(flows, 0, most_edge_visits / 3)
+    def iterate(kind: type[Iteration], most_edge_visits: float) -> Passage:
+        iteration = kind(flows, 0, most_edge_visits / 3)
         watched = np.column_stack([np.ones(flows.size), flows.exits, iteration.into_pin])
         cycle = iteration.until_pin(iteration.unit(iteration.pin), watched)
 

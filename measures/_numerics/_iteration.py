@@ -45,17 +45,16 @@ class Iteration:
     def __init__(self, flows: Flows, start: int, most_edge_visits: float) -> None:
         """Pins the busiest state that is found from `start`: the sooner paths reach it, the sooner the sweeps end."""
         self._flows, self._holding = flows, 1 / flows.leaving
-        self._most_rounds = int(most_edge_visits / (_SWEEPS_A_ROUND * len(flows.targets))) + 1
+        self.most_rounds = int(most_edge_visits / (_SWEEPS_A_ROUND * len(flows.targets))) + 1
         pending = self.unit(start)
         self.pin = start
-        for _ in range(self._most_rounds // 10 + 1):
+        for _ in range(self.most_rounds // 10 + 1):
             busiest = int((self._round(flows.weights, pending) * flows.leaving).argmax())
             if busiest == self.pin:
                 break
             self.pin = busiest
-        pinned = flows.absorbed_by(self.unit(self.pin) > 0)
-        self._weights = pinned.weights
-        self.into_pin = pinned.exits - flows.exits
+        self.pinned = flows.absorbed_by(self.unit(self.pin) > 0)
+        self.into_pin = self.pinned.exits - flows.exits
 
     def unit(self, state: int) -> Array:
         return np.eye(1, self._flows.size, state)[0]
@@ -71,9 +70,9 @@ class Iteration:
         pending, total = start.copy(), np.zeros(len(start))
         best = Bounded(total, np.full(len(start), np.inf))
         needed = TOLERANCE
-        for done in range(self._most_rounds):
+        for done in range(self.most_rounds):
             before = pending.copy()
-            time = self._round(self._weights, pending)
+            time = self._round(self.pinned.weights, pending)
             total += time
             least, most = _later_rounds(before, pending)
             if np.isfinite(most):
@@ -86,7 +85,7 @@ class Iteration:
                     # The costly check can wait until the overall error has shrunk as far as the worst must.
                     needed = overall * max(TOLERANCE / worst, 1e-3)
             if done > 50:
-                _progress.report("Solving the Markov chain", done / self._most_rounds)
+                _progress.report("Solving the Markov chain", done / self.most_rounds)
         return best
 
 

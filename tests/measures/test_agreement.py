@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from sparewise.measures import _first_failure, _markov
 from sparewise.measures._chain import build_graph
 from sparewise.measures._evaluate import batch_values, evaluate
@@ -98,7 +97,7 @@ def test_the_time_unit_changes_no_answer(study, unit):
 @seeded
 @given(exponential_studies(most_groups=2))
 def test_iteration_matches_elimination(study):
-    system = system_of(study | {"operator": {"work": 50, "rest": 2}})
+    system = system_of(study | {"operator": {"work": 50, "rest": 2}, "mission_time": 1})
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_markov, "_CHEAP_OPERATIONS", 0)
         patch.setattr(_markov, "_MOST_OPERATIONS", 0)

@@ -5,7 +5,6 @@ from math import exp, factorial, gamma, log
 import pytest
 from pytest import approx
 from scipy import integrate, stats
-
 from sparewise.measures import InputError
 from sparewise.scenarios import load_study
 
@@ -111,3 +110,12 @@ def test_a_vast_chain_is_refused_unbuilt():
     groups = {f"g{index}": {"spares": 3, "life": 100, "repair": 1 + index} for index in range(30)}
     with pytest.raises(InputError, match="limit of 2,000,000 states"):
         load_study({"groups": groups, "crews": {"shop": {}}}).evaluate(method="exact")
+
+
+def test_exact_leaves_out_an_mttf_that_only_simulation_gives():
+    group = {"spares": 1, "standby": "hot", "life": LAWS["wear-out"][0], "repair": LAWS["lognormal"][0]}
+    result = load_study({"groups": {"a": group}}).evaluate(method="exact")
+    life, repair = LAWS["wear-out"][1].mean(), LAWS["lognormal"][1].mean()
+    assert result.measures["unavailability"] == approx((repair / (life + repair)) ** 2, rel=1e-12)
+    assert result.measures["mttf"] is None
+    assert any("no exact route to mttf" in note for note in result.notes)

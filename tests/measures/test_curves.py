@@ -5,7 +5,6 @@ from math import exp, inf
 import numpy as np
 import pytest
 from pytest import approx
-
 from sparewise.measures import _curves, _markov
 from sparewise.scenarios import load_study
 

@@ -2,7 +2,6 @@
 
 import mpmath as mp
 import pytest
-
 from sparewise.scenarios import load_study
 
 
