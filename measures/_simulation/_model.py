@@ -2,6 +2,9 @@
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate
 from math import ceil
 from typing import Any
@@ -25,7 +28,7 @@ _GROUP_CLOCKS = (records.SWITCH_LIFE, records.SHOCK, records.STORAGE)
 class Model:
     """A `steady` model starts as near to the long run as is known beforehand.
 
-    Its units are of all ages, and those that are never repaired have failed.
+    Its units are of all ages, and those that are never repaired have failed if they ever will.
     """
 
     def __init__(self, system: System, steady: bool) -> None:
@@ -83,7 +86,7 @@ class Model:
             "capacity": capacity,
             "hot": hot,
             "called": True,
-            "failed": group.units if self._steady and not group.repair else group.initially_failed,
+            "failed": self._failed_at_start(group),
             "life": self._laws.index(group.life),
             "life_ageing": self._ageing(group.life),
             "first_life": first_life,
@@ -100,6 +103,33 @@ class Model:
             "switch_ageing": self._ageing(switch and switch.life),
             "switch_repair": self._laws.index(switch and switch.repair),
         }
+
+    def _failed_at_start(self, group: Group) -> int:
+        if not self._steady or group.repair:
+            return group.initially_failed
+        # What is left of a short group in a standby block runs only while the block is down. That may freeze it.
+        is_safe_waiting = group.standby == "cold" and not group.common_cause
+        if is_safe_waiting and group.name in self._frozen_when_short:
+            return max(group.initially_failed, group.spares + 1)
+        return group.units
+
+    @cached_property
+    def _frozen_when_short(self) -> set[str]:
+        """The groups of the standby blocks that the system cannot do without, in the long run."""
+        system = self._system
+
+        def vital_standbys(block: Block) -> Iterator[str]:
+            if block.standby:
+                yield from block.group_names()
+            elif len(lasting := list(filter(lasts, block.members))) == block.needed:
+                yield from (name for inner in lasting if isinstance(inner, Block) for name in vital_standbys(inner))
+
+        def lasts(member: Block | str) -> bool:
+            if isinstance(member, str):
+                return bool(system.groups[system.group_index[member]].repair)
+            return replace(system, structure=member).has_long_run
+
+        return set() if system.failures_while_down else set(vital_standbys(system.structure))
 
     def _ageing(self, life: Duration | None) -> float:
         """How long lives must follow one another to forget that the first was new. Fixed lives never do."""

@@ -10,8 +10,9 @@ from .._system import UNLIMITED, Group, System
 from .._tallies import Array, Tallies
 from ._replications import COUNT, Replications
 
-# Student's t at 97.5%, for COUNT - 1 degrees of freedom.
-_QUANTILE = 2.0395
+# Student's t at 97.5% for COUNT - 1 degrees of freedom is 2.04. But a run stops when its scatter looks small enough,
+# and with that alone its interval would cover 94% of the time.
+_QUANTILE = 2.15
 # Something that never happened in a sample may well happen this often in the next: the 97.5% Poisson limit.
 UNSEEN = 3.69
 # With fewer failures than this an estimate is rough, and a note says so.

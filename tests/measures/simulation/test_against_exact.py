@@ -61,6 +61,17 @@ def test_a_drawn_study_gets_the_same_answers_from_both(seed):
     assert not any(found.values()), draw_study(seed)
 
 
+@pytest.mark.parametrize(("outer", "failed"), [("series", 2), ("parallel", 3)])
+def test_the_last_unit_of_a_backup_that_is_never_repaired_lasts_if_it_never_gets_to_run(outer, failed):
+    repaired, backup = {"life": 5, "repair": 2}, {"required": 2, "spares": 1, "life": 5, "repair": "none"}
+    groups = {"main": repaired, "backup": backup, "other": repaired}
+    structure = {outer: ["other", {"standby": ["main", "backup"]}]}
+    system = system_of({"groups": groups, "structure": structure, "failures_while_down": False})
+    exact = Routes(system, Settings("exact")).long_run
+    assert exact.values["groups.backup.failed"] == pytest.approx(failed)
+    assert not disagreements(exact, partial(simulator.long_run, system), 0)
+
+
 def test_curves_with_a_general_repair_agree():
     repair = {"dist": "weibull", "shape": 2, "mean": 3}
     system = system_of({"groups": {"unit": {"spares": 1, "life": 5, "repair": repair, "crew": {"count": 1}}}})
