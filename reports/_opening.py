@@ -77,7 +77,9 @@ def _performance(case: Case, opening: str) -> str:
     elif case.service == "mttf" and said("mttf"):
         facts.append(f"lasts {said('mttf')} on average")
     if case.money:
-        facts.append(f"{'costs' if case.money == 'cost' else 'makes a profit of'} {said(case.money)} in all")
+        amount = case.evaluation.measures[case.money] or 0.0
+        verb = "costs" if case.money == "cost" else "makes a profit of" if amount >= 0 else "makes a loss of"
+        facts.append(f"{verb} {case.subject.words.measure(case.money, abs(amount))} in all")
     elif case.evaluation.measures["investment"]:
         facts.append(f"takes an investment of {said('investment')}, the units in use included")
     return f"{opening} the system {listed(facts) or 'has no long-run measures'}."

@@ -194,7 +194,12 @@ def reached(words: Wording, requirement: Requirement) -> Amount | None:
     """A miss is never rounded to look like the limit."""
     name, value = requirement.measure, requirement.value
     shown = words.measure(name, value)
-    if shown and not requirement.met and shown.text == words.amount(kind_of(name), requirement.limit).text:
+    if (
+        shown
+        and not requirement.met
+        and value != requirement.limit
+        and shown.text == words.amount(kind_of(name), requirement.limit).text
+    ):
         text = f"{100 * shown.value:.15g}%" if shown.unit == "%" else f"{number(shown.value, 10)} {shown.unit}"
         return Amount(shown.value, text.rstrip(), shown.unit)
     return shown

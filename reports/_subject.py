@@ -137,7 +137,10 @@ class Subject:
             return json.dumps(value, ensure_ascii=False, default=str).replace('"', "")
         if not isfinite(value):
             return "unlimited"
-        return (self.words.bare if bare else self.words.amount)(self.kind(path), value)
+        if bare:
+            return self.words.bare(self.kind(path), value)
+        # A time among other choices is still a time.
+        return self.words.amount(_KINDS.get(self.place(path).role, self.kind(path)), value)
 
     def phrase(self, path: str, value: Any) -> str:
         role, shown = self.place(path).role, self.setting(path, value)

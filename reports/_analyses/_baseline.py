@@ -110,6 +110,10 @@ def sentences(case: Case, comparison: Comparison) -> list[str]:
         effects.append(f"saves {amount}" if saving > 0 else f"costs {amount} more to run")
     if avoided := comparison.downtime_avoided:
         effects.append(f"{'cuts' if avoided > 0 else 'raises'} downtime by {words.measure(DOWNTIME, abs(avoided))}")
+    before, after = (item.measures.get(case.level) for item in (comparison.today.evaluation, case.evaluation))
+    if case.service != DOWNTIME and before != after and None not in (before, after):
+        ends = [words.measure(case.level, value) for value in (before, after)]
+        effects.append(f"takes the {label(case.level)} from {ends[0]} to {ends[1]}")
     said = [f"Against today ({case.subject.describe(case.subject.baseline)}), it {listed(effects)}."] if effects else []
     said += _worth(case, comparison)
     if released := _released(comparison.today.system, case.system):

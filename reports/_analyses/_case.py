@@ -13,7 +13,7 @@ from ...measures._finding import Method
 from ...measures._system import System
 from ...optimize._deadline import NEVER, Deadline
 from ...optimize._goal import is_feasible
-from ...optimize._result import Optimization
+from ...optimize._result import Optimization, Status
 from ...optimize._search import optimize
 from ...optimize._space import Design, DesignSpace, Goal
 from ...scenarios._study import Study, with_values
@@ -49,9 +49,9 @@ class Case:
     design: Design
     system: System
     evaluation: Evaluation
-    # Of the analysis under way: when it must end, and the methods that its figures came from.
+    # Of the analysis under way: when it must end, and the methods and search statuses behind its figures.
     deadline: Deadline = NEVER
-    methods_used: set[str] = field(default_factory=set)
+    grounds: set[str] = field(default_factory=set)
 
     @property
     def is_recommended(self) -> bool:
@@ -113,10 +113,13 @@ class Case:
     @property
     def caveat(self) -> str:
         """To end a caption with. A variant may need an estimate even where the design itself is exact."""
-        if Method.SIMULATION in self.methods_used:
-            precision = f"{self.rough_settings.precision:.0%}"
-            return f" This rests on short simulations that aim at ± {precision}, so small differences may be noise."
-        return " This rests on the shared-shop approximation." * (Method.APPROXIMATION in self.methods_used)
+        precision = f"{self.rough_settings.precision:.0%}"
+        caveats = {
+            Method.SIMULATION: f" These are short simulations, aiming at ± {precision}: small gaps may be noise.",
+            Method.APPROXIMATION: " These come from the shared-shop approximation.",
+            Status.BEST_FOUND: " Not every design here is proved to be the best.",
+        }
+        return "".join(text for ground, text in caveats.items() if ground in self.grounds)
 
     @cached_property
     def reference(self) -> Evaluation:
@@ -134,14 +137,14 @@ class Case:
         if error_of(found.errors, DOWNTIME) > _WORST_ERROR * (value_of(found.measures, DOWNTIME) or inf):
             raise LeftOut("failures are too rare for simulation to tell designs apart")
         result = evaluate(system, self.rough_settings)
-        self.methods_used.add(result.method)
+        self.grounds.add(result.method)
         return result
 
     def best_of(self, space: DesignSpace, goal: Goal) -> Optimization:
         result = optimize(space, goal, self.rough_settings, time_limit=max(self.deadline.remaining, 0.01))
         # A search that was cut short would pass for a dearer or an unreachable target.
         self.require_time(0)
-        self.methods_used.add(result.method)
+        self.grounds |= {result.method, result.status}
         return result
 
     def require_time(self, seconds: float) -> None:

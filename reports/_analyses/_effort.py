@@ -27,7 +27,7 @@ def run_analyses(case: Case, analyses: Mapping[str, Analysis]) -> tuple[dict[Ana
                 case.require_time(0)
 
             case.deadline = whole.share(min(_OVERDRAFT / (len(analyses) - index), 1.0))
-            case.methods_used.clear()
+            case.grounds.clear()
             try:
                 with _progress.listening(check):
                     found[analysis] = analysis(case)

@@ -22,7 +22,7 @@ def frontier_chart(case: Case) -> list[Block]:
     if case.is_estimated:
         case.require_time(case.search_seconds)
     frame = frontier(subject.space, subject.goal, case.rough_settings)
-    case.methods_used.update(frame["method"])
+    case.grounds.update(frame["method"])
     money, service = frame.attrs["money"], frame.attrs["service"]
     service = DOWNTIME if service in ("availability", "unavailability") else service
     points = _worth_showing(case, plain_records(frame), money, service)

@@ -117,7 +117,9 @@ def test_a_study_with_no_goal_recommends_nothing(pumps, block):
 def test_units_that_are_never_repaired_are_judged_by_their_mission(block):
     unit = {"spares": {"min": 0, "max": 4}, "standby": "hot", "life": 100, "repair": "none", "unit_price": 1}
     goal = {"minimize": "investment", "require": ["reliability >= 99%"]}
-    report = build_report(load_study({"groups": {"unit": unit}, "mission_time": 10, "goal": goal}))
+    today = {"groups.unit.spares": 0}
+    report = build_report(load_study({"groups": {"unit": unit}, "mission_time": 10, "goal": goal, "baseline": today}))
+    assert "takes the mission reliability from 90.48% to 99.094%" in report.summary[2]
     assert "probability of 99.094%" in report.summary[1]
     assert block(report, "Reliability over time").marks[0].y == pytest.approx(99.0944083)
     assert not block(report, "Availability over time") and not report.left_out
