@@ -10,7 +10,7 @@ from ._bounds import unsolved_ranges
 from ._deadline import OUT_OF_TIME, Deadline
 from ._evaluator import Evaluator
 from ._goal import best_case, closes_gap, is_static, least_shortfall, loss, shortfall
-from ._layout import alike, spoken_count
+from ._layout import alike, spoken_designs
 from ._outcome import ALTERNATIVES, Outcome, with_bound
 from ._ranking import TIE, leaders, outcome_of
 from ._rates._line import tune_one
@@ -155,6 +155,6 @@ class Enumeration:
 
     def outcome(self, tour: Tour) -> Outcome:
         has_rates = bool(self.tuned.any())
-        search = f"enumeration of {spoken_count(len(self.designs))} design{'s' * (len(self.designs) > 1)}"
+        search = f"enumeration of {spoken_designs(len(self.designs))}"
         outcome = outcome_of(self.goal, self.layout, tour.solved, search + ", with rates tuned in each" * has_rates)
         return with_bound(self.goal, outcome, tour.bound).noting(*tour.notes)

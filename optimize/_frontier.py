@@ -15,7 +15,7 @@ from ._frontier_rows import Axes
 from ._goal import MONEY, is_static, shortfall
 from ._layout import Layout, alike
 from ._race import estimating
-from ._routes import is_enumerable, is_small
+from ._routes import check_local_search, is_enumerable, is_small
 from ._space import DesignSpace, Goal
 from ._sweep import as_frame, on_grid, tabulate
 from ._table import State, Table
@@ -36,7 +36,7 @@ _GRID_SIZES = (41, 11, 5)
 # Events and precision of the simulations that pick the designs.
 _PICKING = (1_000_000, 0.02)
 _MOST_WALKED_BATCHED, _MOST_WALKED_SINGLY = 1_000_000, 1_500
-_MOST_SIMULATED, _MOST_IN_FULL = 40, 50
+_MOST_SIMULATED = 40
 
 
 def frontier(space: DesignSpace, goal: Goal | None, settings: Settings) -> "DataFrame":
@@ -98,7 +98,7 @@ def _judged(
 ) -> "DataFrame":
     """These designs evaluated in full, less any that then turn out to be beaten."""
     layout = Layout(space.decisions)
-    table, methods = tabulate(space, axes.names, settings, points, notes, _MOST_IN_FULL)
+    table, methods = tabulate(space, axes.names, settings, points, notes, brief=True)
     table.values["row"] = np.arange(len(table))
     table = axes.frontier_of(layout, table)
     return as_frame(layout, goal, table, methods[table.values.pop("row")], notes)
@@ -106,6 +106,7 @@ def _judged(
 
 def _walk(evaluator: Evaluator, axes: Axes) -> Table:
     """Tries the neighbours of each design on the frontier so far, until none is new or the effort is spent."""
+    check_local_search(evaluator)
     layout = evaluator.layout
     most = _MOST_WALKED_BATCHED if evaluator.is_vectorized else _MOST_WALKED_SINGLY
     tried = evaluator.table(np.vstack([layout.at_share(share) for share in np.linspace(0, 1, 9)]))

@@ -114,15 +114,16 @@ class Layout:
         point = np.where(self.continuous, float(share), np.round(share * (np.array(self.sizes) - 1)))
         return self.settled(point[np.newaxis])
 
-    def neighbours(self, point: Array, step: float) -> Array:
-        """One value up or down a range, `step` along a continuous one, or any other entry of a list of choices."""
+    def neighbours(self, point: Array, step: float, reach: int = 1) -> Array:
+        """Up to `reach` values up or down a range, `step` along a continuous one, or any other of some choices."""
         moved = []
         for axis in np.flatnonzero(~np.isnan(point)):
             here, last = point[axis], self.sizes[axis] - 1
             if self.continuous[axis]:
                 places = np.clip([here - step, here + step], 0, 1)
             else:
-                places = range(last + 1) if self.decisions[axis].low is None else np.clip([here - 1, here + 1], 0, last)
+                near = range(max(int(here) - reach, 0), min(int(here) + reach, last) + 1)
+                places = range(last + 1) if self.decisions[axis].low is None else near
             moved += [np.where(np.arange(len(point)) == axis, place, point) for place in places if place != here]
         return self.settled(np.array(moved).reshape(len(moved), len(point)))
 
@@ -155,7 +156,7 @@ class Layout:
         """One design for points that differ only in batchable decisions, with an array for each of those."""
         arrays = {
             self.decisions[axis].path: self.column(axis, points[:, axis])
-            for axis in np.flatnonzero(self.batchable & ~np.isnan(points[0]))
+            for axis in np.flatnonzero(self.batchable & ~np.isnan(points[0])).tolist()
         }
         return self.design(points[0]) | arrays
 
@@ -229,5 +230,6 @@ def alike(keys: Array) -> list[Array]:
     return np.split(order, np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1)
 
 
-def spoken_count(count: int) -> str:
-    return f"{count:,}" if count < 10**12 else f"about 1e{round(math.log10(count))}"
+def spoken_designs(count: int) -> str:
+    number = f"{count:,}" if count < 10**12 else f"about 1e{round(math.log10(count))}"
+    return f"{number} design{'s' * (count != 1)}"

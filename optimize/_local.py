@@ -7,7 +7,7 @@ from ..measures._tallies import Array
 from ._deadline import Deadline
 from ._evaluator import Evaluator
 from ._goal import loss, shortfall
-from ._layout import alike
+from ._layout import Layout, alike
 from ._ranking import TIE, best_row
 from ._rates._polish import descend
 from ._space import Goal
@@ -16,6 +16,8 @@ from ._table import State, Table
 _STEP = 0.125
 # Designs evaluated in all, and pairs of moves tried at a time, in batches and singly.
 _BATCHED, _SINGLY = (400_000, 4_000), (2_500, 300)
+# Each move of a pair takes one step at first, and then up to so many.
+_REACHES = (1, 4)
 _RETUNED = 6
 
 
@@ -41,8 +43,10 @@ def improve(evaluator: Evaluator, goal: Goal, tried: Table, seed: int, deadline:
             if moved_on(singles):
                 moved_on(evaluator.table(_combined(evaluator, goal, singles, point), deadline))
                 continue
-            pairs = evaluator.table(_pairs(evaluator, singles, point, most_pairs, random), deadline)
-            if not moved_on(pairs) and not moved_on(_retuned(evaluator, goal, best, singles, deadline)):
+            pairs = (_pairs(layout, point, reach, most_pairs, random) for reach in _REACHES)
+            if any(moved_on(evaluator.table(points, deadline)) for points in pairs):
+                continue
+            if not moved_on(_retuned(evaluator, goal, best, singles, deadline)):
                 break
     return Table.joined(tables)
 
@@ -70,12 +74,12 @@ def _combined(evaluator: Evaluator, goal: Goal, singles: Table, point: Array) ->
     return evaluator.layout.settled(np.array(made))
 
 
-def _pairs(evaluator: Evaluator, singles: Table, point: Array, most: int, random: np.random.Generator) -> Array:
-    """Two moves at once, such as a spare for a crew, which can follow a binding limit."""
-    first, second = np.triu_indices(len(singles), 1)
-    chosen = random.permutation(len(first))[:most]
-    one, other = singles.points[first[chosen]], singles.points[second[chosen]]
-    return evaluator.layout.settled(np.where(_changes(one, point), one, other))
+def _pairs(layout: Layout, point: Array, reach: int, most: int, random: np.random.Generator) -> Array:
+    """Two moves at once, such as spares for a crew, which can follow a binding limit."""
+    moves = layout.neighbours(point, _STEP, reach)
+    are_few = len(moves) ** 2 <= 2 * most
+    first, second = np.triu_indices(len(moves), 1) if are_few else random.integers(len(moves), size=(2, most))
+    return layout.settled(np.where(_changes(moves[first], point), moves[first], moves[second]))
 
 
 def _retuned(evaluator: Evaluator, goal: Goal, best: Table, singles: Table, deadline: Deadline) -> Table:

@@ -79,7 +79,7 @@ def holding_back(goal: Goal, table: Table, winning_loss: float) -> set[Constrain
     missed = np.array([~meets(constraint, better.values) for constraint in goal.require])
     alone = missed[:, missed.sum(axis=0) == 1].any(axis=1)
     flags = alone if alone.any() else missed[:, np.argmin(shortfall(goal, better.values))]
-    return {constraint for constraint, flag in zip(goal.require, flags, strict=True) if flag}
+    return {constraint for constraint, flag in zip(goal.require, np.ravel(flags), strict=True) if flag}
 
 
 def _in_the_way(goal: Goal, table: Table, nearest: int) -> set[Constraint]:

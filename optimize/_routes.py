@@ -1,5 +1,6 @@
-"""How much enumeration can take on."""
+"""How much the searches that use no structure can take on."""
 
+from ..measures._errors import InputError, Mistake
 from ..measures._evaluate import Settings
 from ._evaluator import Evaluator
 from ._rates._polish import MOST_SCANNED_AXES
@@ -8,6 +9,7 @@ from ._rates._polish import MOST_SCANNED_AXES
 MOST_BATCHED, _MOST_SINGLY = (2_000_000, 20_000, 2_000), (5_000, 500, 100)
 _SMALL_BATCHED, _SMALL_SINGLY = 100_000, 64
 MOST_SIMULATED = 1_000
+_MOST_DECISIONS = 2_000
 
 
 def is_enumerable(evaluator: Evaluator, settings: Settings) -> bool:
@@ -33,3 +35,14 @@ def is_small(evaluator: Evaluator, settings: Settings) -> bool:
         and is_enumerable(evaluator, settings)
         and (count <= _SMALL_SINGLY or evaluator.is_vectorized)
     )
+
+
+def check_local_search(evaluator: Evaluator) -> None:
+    """A design has about two neighbours for each decision, so their table grows with the square of that number."""
+    if (count := len(evaluator.layout.decisions)) > _MOST_DECISIONS:
+        raise InputError(
+            Mistake(
+                f"{count:,} decisions are too many: a search takes {_MOST_DECISIONS:,} unless the groups are in series "
+                "and the goal is about money, availability, reliability or failures. Fix some, or split the list."
+            )
+        )

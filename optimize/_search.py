@@ -14,7 +14,7 @@ from ._enumeration import Enumeration
 from ._estimator import approximate_values
 from ._evaluator import Evaluator, Measurer
 from ._goal import measures_needed
-from ._layout import spoken_count
+from ._layout import spoken_designs
 from ._outcome import Outcome, conclude
 from ._race import race, screen
 from ._result import Optimization
@@ -108,7 +108,7 @@ def _by_enumeration(
 ) -> Outcome | None:
     """None if too many designs turn out to need simulation."""
     designs = evaluator.layout.all_points()
-    search = f"comparison of {spoken_count(len(designs))} design{'s' * (len(designs) > 1)}"
+    search = f"comparison of {spoken_designs(len(designs))}"
     if settings.method == "simulate":
         return race(space, goal, settings, screen(space, goal, settings, designs, deadline), search, deadline)
     enumeration = Enumeration(evaluator, goal, designs)

@@ -17,7 +17,7 @@ from ..measures._tallies import Array
 from ._estimator import with_error
 from ._evaluator import Evaluator, Systems, View, static_values
 from ._goal import is_feasible, measures_needed
-from ._layout import Layout, by_count, spoken_count, with_even_grids
+from ._layout import Layout, by_count, spoken_designs, with_even_grids
 from ._space import Design, DesignSpace, Goal
 from ._table import ERRORS, State, Table
 
@@ -29,7 +29,7 @@ _MOST_CELLS = 150_000_000
 _SIMULATED = " that must be simulated"
 # Values taken along each of one, two and more continuous ranges.
 _GRID_SIZES = (21, 11, 5)
-_MOST_IN_FULL = 500
+_MOST_IN_FULL, _MOST_IN_FULL_IF_BRIEF = 500, 50
 # Simulated events in a whole sweep, and for one design at least and at most.
 _EVENTS, _FEWEST_EVENTS, _MOST_EVENTS = 300_000_000, 1_000_000, 50_000_000
 
@@ -40,7 +40,7 @@ def sweep(space: DesignSpace, goal: Goal | None, settings: Settings) -> "DataFra
     layout = Layout(gridded.decisions)
     needed = measures_needed(goal) if goal else []
     _check_size(Evaluator(gridded, [*needed, "availability"]), settings)
-    table, methods = tabulate(gridded, needed, settings, layout.all_points(), notes, _MOST_IN_FULL)
+    table, methods = tabulate(gridded, needed, settings, layout.all_points(), notes, brief=False)
     return as_frame(layout, goal, table, methods, notes)
 
 
@@ -54,18 +54,20 @@ def on_grid(space: Systems, sizes: Sequence[int] = _GRID_SIZES) -> tuple[View, l
 
 
 def tabulate(
-    space: Systems, needed: Sequence[str], settings: Settings, points: Array, notes: list[str], most_in_full: int
+    space: Systems, needed: Sequence[str], settings: Settings, points: Array, notes: list[str], *, brief: bool
 ) -> tuple[Table, Array]:
     """These designs with their measures, and each one's method. Adds to `notes`.
 
-    Beyond `most_in_full` designs, measures that have no closed form are left out if the `needed` ones have one.
+    Of many designs, measures that have no closed form are left out if the `needed` ones have one. A `brief` table
+    does that sooner, and runs no simulation for a measure that is not needed.
     """
     evaluator = Evaluator(space, needed)
     methods = np.empty(len(points), dtype=object)
     table = Table.blank(points, needed)
     if settings.method in ("auto", "exact") and len(points):
-        table = _in_batches(evaluator, points, methods, notes, len(points) > most_in_full)
-    _singly(evaluator, settings, table, methods, notes)
+        may_skip = len(points) > (_MOST_IN_FULL_IF_BRIEF if brief else _MOST_IN_FULL)
+        table = _in_batches(evaluator, points, methods, notes, may_skip)
+    _singly(evaluator, settings, table, methods, notes, brief)
     return table, methods
 
 
@@ -108,7 +110,7 @@ def _check_size(evaluator: Evaluator, settings: Settings) -> None:
 def _refuse_beyond(most: int, count: int, kind: str) -> None:
     if count > most:
         remedy = "Narrow a range, give it a larger `step`, fix decisions with --set, or use optimize or frontier."
-        raise InputError(Mistake(f"{spoken_count(count)} designs are too many: a sweep takes {most:,}{kind}. {remedy}"))
+        raise InputError(Mistake(f"{spoken_designs(count)} are too many: a sweep takes {most:,}{kind}. {remedy}"))
 
 
 def _in_batches(evaluator: Evaluator, points: Array, methods: Array, notes: list[str], may_skip: bool) -> Table:
@@ -135,7 +137,9 @@ def _closed_form(
     return values and values | static_values(system, needed)
 
 
-def _singly(evaluator: Evaluator, settings: Settings, table: Table, methods: Array, notes: list[str]) -> None:
+def _singly(
+    evaluator: Evaluator, settings: Settings, table: Table, methods: Array, notes: list[str], brief: bool
+) -> None:
     rows = np.flatnonzero(table.state == State.PENDING)
     if not len(rows):
         return
@@ -144,7 +148,9 @@ def _singly(evaluator: Evaluator, settings: Settings, table: Table, methods: Arr
     if len(rows) > MOST_SIMULATED and settings.method == "auto":
         _refuse_if_simulated(evaluator.space, designs)
     answers = run_all(
-        _Row(evaluator.space, evaluator.names, replace(settings, max_events=events)), designs, "Evaluating designs"
+        _Row(evaluator.space, evaluator.names, replace(settings, max_events=events), brief),
+        designs,
+        "Evaluating designs",
     )
     for row, (method, values) in zip(rows, answers, strict=True):
         methods[row] = method
@@ -168,12 +174,14 @@ class _Row:
     space: Systems
     needed: Sequence[str]
     settings: Settings
+    brief: bool
 
     def __call__(self, design: Design) -> tuple[str, dict[str, Any]]:
         system = self.space.system(design)
         allows_gaps = {*FIRST_FAILURE, *MISSION}.isdisjoint(self.needed)
         routes, values = Routes(system, self.settings, allows_gaps), {}
-        for finding in routes.findings():
+        is_brief = self.brief and not routes.leading.method.is_exact
+        for finding in [routes.leading, *map(routes.finding_of, self.needed)] if is_brief else routes.findings():
             for name in finding.values:
                 values |= with_error(finding, name)
         return str(routes.leading.method), values | static_measures(system) | static_values(system, self.needed)

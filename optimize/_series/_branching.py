@@ -55,10 +55,10 @@ def best_picks(
             break
         inherited, low, high = heapq.heappop(waiting)
         solution = branching.solve(low, high, best.value, deadline)
-        bound, outage = max(solution.bound, inherited), None
+        bound, outage = max(solution.bound, inherited), np.nan
         if solution.picks is not None:
             totals = model.totals(solution.picks)
-            value, outage = branching.objective(totals), totals.get(OUTAGE)
+            value, outage = branching.objective(totals), float(totals.get(OUTAGE, np.nan))
             if value < best.value and shortfall(goal, model.measures(totals), 0 if prove else ROUNDING) == 0:
                 best = Picked(solution.picks, value, bound, solution.regrets)
         if branching.is_linear or high - low <= _NARROWEST * high:
@@ -71,11 +71,11 @@ def best_picks(
     return Picked(best.picks, best.value, bound if best.picks is None else min(bound, best.value), best.regrets)
 
 
-def _split_point(low: float, high: float, outage: float | None) -> float:
+def _split_point(low: float, high: float, outage: float) -> float:
     """At the solution, where the chords then become exact, unless it lies near an end on a log scale."""
     start = max(low, 1e-6 * high)
-    if outage is not None and start * (high / start) ** 0.02 < outage < start * (high / start) ** 0.98:
-        return float(outage)
+    if start * (high / start) ** 0.02 < outage < start * (high / start) ** 0.98:
+        return outage
     return float(np.sqrt(start) * np.sqrt(high))
 
 

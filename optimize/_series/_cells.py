@@ -17,6 +17,7 @@ from .._space import Goal
 from ._branching import best_picks
 from ._menus import WHILE_UP, Menu, MenuMaker, term
 from ._model import FIRST_HAZARD
+from ._plan import Plan
 
 # The pieces that a cell is cut into along each of one, two and more decisions: at first, and in each later round.
 _FIRST_PIECES, _PIECES = (16, 8, 4), (8, 4, 2)
@@ -29,13 +30,13 @@ _FIRST_GAP, _LEAST_GAP = 0.01, 5e-5
 _WIDTH = "width of the cell"
 
 
-def bound_over_rates(maker: MenuMaker, goal: Goal, found: float, deadline: Deadline) -> float:
+def bound_over_rates(plan: Plan, goal: Goal, found: float, deadline: Deadline) -> float:
     """A bound on the objective's signed form, of which `found` is the best value known."""
     wishes = [(goal.measure, not goal.maximize), *((item.measure, item.sense == "<=") for item in goal.require)]
     # The cells err on the low side, which is the hopeful side only if every form is to be kept low.
-    if any(maker.forms[measure].sign_for(less) < 0 for measure, less in wishes):
+    if any(plan.forms[measure].sign_for(less) < 0 for measure, less in wishes):
         return -np.inf
-    menus = []
+    maker, menus = plan.maker, []
     for member in range(len(maker.series.members)):
         if deadline.passed or (menu := _first_menu(maker, member)) is None:
             return -np.inf
@@ -43,7 +44,7 @@ def bound_over_rates(maker: MenuMaker, goal: Goal, found: float, deadline: Deadl
     bound, gap = -np.inf, _FIRST_GAP
     with _progress.task("Bounding the best design") as advance:
         for number in range(_ROUNDS + 1):
-            model = maker.model(menus)
+            model = plan.model(menus)
             share = deadline.aside().share(0.4)
             hoped = best_picks(model, goal, share, gap=gap)
             bound = max(bound, hoped.bound)

@@ -36,18 +36,18 @@ class Found:
 
 def solve_exactly(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline) -> Found:
     if any(member.layout.continuous.any() for member in plan.series.members):
-        tuned, picked = tune_rates(plan.maker, menus, goal, deadline.share(0.7))
-        bound = _loss_at(plan, goal, bound_over_rates(plan.maker, goal, picked.value, deadline))
+        tuned, picked = tune_rates(plan, menus, goal, deadline.share(0.7))
+        bound = _loss_at(plan, goal, bound_over_rates(plan, goal, picked.value, deadline))
     else:
-        tuned, picked = menus, best_picks(plan.maker.model(menus), goal, deadline)
+        tuned, picked = menus, best_picks(plan.model(menus), goal, deadline)
         bound = _loss_at(plan, goal, picked.bound)
     if picked.picks is None:
         return _nearest(plan, tuned, goal, bound, deadline)
-    model = plan.maker.model(tuned)
+    model = plan.model(tuned)
     picks = _smallest_of_ties(plan, tuned, model, goal, picked.picks)
     swaps = _table(np.zeros((len(model.members), 0)), model.after_swaps(picks))
     binding = holding_back(goal, swaps, float(loss(goal, model.measures(model.totals(picks)))))
-    binding |= _binding(plan.maker.model(menus), goal, picked, binding, deadline)
+    binding |= _binding(plan.model(menus), goal, picked, binding, deadline)
     return Found(designs(plan, tuned, model, _with_best_swaps(plan, tuned, model, goal, picks, swaps)), bound, binding)
 
 
@@ -121,7 +121,7 @@ def _binding(
 
 def _nearest(plan: Plan, menus: list[Menu], goal: Goal, bound: float, deadline: Deadline) -> Found:
     """Takes on the constraints one by one, budgets first, and gets as near as it can to the first that fails."""
-    model, kept = plan.maker.model(menus), []
+    model, kept = plan.model(menus), []
     found = Found(Table.blank(np.zeros((0, len(plan.base))), plan.forms), bound)
     for constraint in sorted(goal.require, key=lambda item: not is_static(item.measure)):
         reach = Goal(constraint.measure, constraint.sense == ">=", tuple(kept))

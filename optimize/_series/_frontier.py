@@ -39,7 +39,7 @@ def frontier_table(
         if not all(len(menu.points) for menu in menus):
             return None
         is_exact &= all(menu.is_exact for menu in menus)
-        model = plan.maker.model(menus)
+        model = plan.model(menus)
         picks = _picks(model, axes, tuple(item for item in axes.limits if item.measure in plan.forms), notes)
         tables.append(designs(plan, menus, model, picks))
     if only_if_exact and (notes or not is_exact):
@@ -58,8 +58,7 @@ def _picks(model: Model, axes: Axes, limits: tuple[Constraint, ...], notes: list
     is_plain = (
         not money_form.while_up and service_form.is_linear and (money_form.is_linear or service_form.plain == OUTAGE)
     )
-    picks = exact_curve(model, money, outage)
-    is_whole = picks is not None
+    picks, corners = exact_curve(model, money, outage), 0
     if picks is None:
         picks, corners = hull_curve(model, money, outage, _MOST_CORNERS)
     allowed = is_feasible(Goal(axes.money, False, limits), model.measures(model.totals(picks)))
@@ -68,7 +67,7 @@ def _picks(model: Model, axes: Axes, limits: tuple[Constraint, ...], notes: list
             f"This is a sample of the frontier, with the best design at each of {_LEVELS} levels of {axes.money}."
         )
         return _by_levels(model, axes, limits, picks[allowed] if is_plain else picks[:0])
-    if not is_whole:
+    if corners:
         shown = f", thinned from {corners:,} corners" if corners > len(picks) else ""
         notes.append(f"The frontier has too many designs to list, so this is its convex hull{shown}.")
     return picks

@@ -4,6 +4,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -75,19 +76,20 @@ def _by_highs(
 
 
 def _model(members: Array, costs: Array, uses: Array, room: float) -> Any:
-    from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, Var, quicksum
-
-    model: Any = ConcreteModel()
-    model.taken = Var(range(len(members)), domain=Binary)
+    # Pyomo makes much of its interface at run time, where a type checker cannot follow.
+    pyomo: Any = import_module("pyomo.core")
+    model = pyomo.ConcreteModel()
+    model.taken = pyomo.Var(range(len(members)), domain=pyomo.Binary)
     taken = list(model.taken.values())
 
     def total(amounts: Array) -> Any:
-        return quicksum(amount * variable for amount, variable in zip(amounts.tolist(), taken, strict=True) if amount)
+        terms = zip(amounts.tolist(), taken, strict=True)
+        return pyomo.quicksum(amount * variable for amount, variable in terms if amount)
 
-    model.cost = Objective(expr=total(costs))
-    model.rules = ConstraintList()
+    model.cost = pyomo.Objective(expr=total(costs))
+    model.rules = pyomo.ConstraintList()
     for choices in np.split(np.arange(len(members)), np.flatnonzero(np.diff(members)) + 1):
-        model.rules.add(quicksum(taken[choice] for choice in choices) == 1)
+        model.rules.add(pyomo.quicksum(taken[choice] for choice in choices) == 1)
     for amounts in uses:
         model.rules.add(total(amounts) <= room)
     return model

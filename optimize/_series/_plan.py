@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from ...measures._evaluate import Settings
+from ...measures._money import fixed_cost_items, investment
 from ...measures._tallies import Array
 from .._goal import MONEY, is_static
 from .._layout import Layout
 from .._space import DesignSpace
 from ._members import Series, split
 from ._menus import Menu, MenuMaker
-from ._model import Form, form_of
+from ._model import OWN_COST, Form, Model, form_of
 
 # Settings of the shared decisions, and those times the number of groups.
 _MOST_SETTINGS, _MOST_WORK = 256, 100_000
@@ -39,7 +40,17 @@ class Plan:
     @cached_property
     def maker(self) -> MenuMaker:
         method = "exact" if self.settings.method == "exact" else "auto"
-        return MenuMaker(self.series, self.forms, replace(self.settings, method=method))
+        sums = list(dict.fromkeys(name for form in self.forms.values() for name in form.sums))
+        return MenuMaker(self.series, sums, replace(self.settings, method=method))
+
+    def model(self, menus: Sequence[Menu]) -> Model:
+        members = np.repeat(np.arange(len(menus)), [len(menu.points) for menu in menus])
+        columns = {name: np.concatenate([menu.columns[name] for menu in menus]) for name in self.maker.sums}
+        idle = self.series.idle_pools
+        overheads = {OWN_COST: sum(fixed_cost_items(idle).values()), "investment": investment(idle)}
+        for name in overheads.keys() & columns.keys():
+            columns[name][members == 0] += overheads[name]
+        return Model(self.forms, members, columns)
 
     def is_exact(self, measure: str) -> bool:
         """Whether the measure's form is the measure itself."""

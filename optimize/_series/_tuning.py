@@ -12,6 +12,7 @@ from .._layout import Layout, alike, by_count, lattice, placed
 from .._space import Goal
 from ._branching import Picked, best_picks
 from ._menus import GRID_SIZES, Menu, MenuMaker
+from ._plan import Plan
 
 # In the first rounds a member may still change its discrete choice, to one of its few most promising.
 _OPEN_ROUNDS, _ROUNDS, _RIVALS = 3, 11, 3
@@ -20,24 +21,23 @@ _OPEN_GAP, _FINAL_GAP = 2e-5, PROOF_GAP / 100
 _WINDOW = (9, 5, 3)
 
 
-def tune_rates(maker: MenuMaker, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
+def tune_rates(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
     """The best picks, with the menus that they refer to. Their bound holds only for those menus."""
-    tuned, picked = _tuned(maker, menus, goal, deadline)
+    tuned, picked = _tuned(plan, menus, goal, deadline)
     budgets = tuple(item for item in goal.require if is_static(item.measure))
     for limit in goal.require:
         if picked.picks is None and limit not in budgets:
             # What meets the limit may lie between the grid's values, so the best value for it is added.
-            reaching, _ = _tuned(maker, menus, Goal(limit.measure, limit.sense == ">=", budgets), deadline)
+            reaching, _ = _tuned(plan, menus, Goal(limit.measure, limit.sense == ">=", budgets), deadline)
             menus = menus if reaching is menus else [old + new for old, new in zip(menus, reaching, strict=True)]
-            tuned, picked = _tuned(maker, menus, goal, deadline)
+            tuned, picked = _tuned(plan, menus, goal, deadline)
     return tuned, picked
 
 
-def _tuned(maker: MenuMaker, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
-    layouts = [member.layout for member in maker.series.members]
+def _tuned(plan: Plan, menus: list[Menu], goal: Goal, deadline: Deadline) -> tuple[list[Menu], Picked]:
 
     def pick(menus: list[Menu], number: int) -> Picked:
-        model, share = maker.model(menus), deadline.share(1 / max(_OPEN_ROUNDS + 2 - number, 1))
+        model, share = plan.model(menus), deadline.share(1 / max(_OPEN_ROUNDS + 2 - number, 1))
         if number > _OPEN_ROUNDS:
             return best_picks(model, goal, share, gap=_FINAL_GAP, prove=False)
         # To close a gap far below the grid's step is slow, and the next grid undoes the work.
@@ -51,7 +51,7 @@ def _tuned(maker: MenuMaker, menus: list[Menu], goal: Goal, deadline: Deadline) 
         for number in range(_ROUNDS):
             if picked.picks is None or picked.regrets is None or deadline.passed:
                 break
-            menus = _refined(maker, layouts, menus, picked.picks, picked.regrets, number)
+            menus = _refined(plan.maker, menus, picked.picks, picked.regrets, number)
             picked = pick(menus, number + 1)
             if picked.value <= best[1].value:
                 best = menus, picked
@@ -63,12 +63,12 @@ def _tuned(maker: MenuMaker, menus: list[Menu], goal: Goal, deadline: Deadline) 
 
 def _refined(
     maker: MenuMaker,
-    layouts: Sequence[Layout],
     menus: Sequence[Menu],
     picks: Array,
     regrets: Array,
     number: int,
 ) -> list[Menu]:
+    layouts = [member.layout for member in maker.series.members]
     kept, windows, start = [], [], 0
     for layout, menu, pick in zip(layouts, menus, picks, strict=True):
         discrete = alike(menu.points[:, ~layout.continuous])

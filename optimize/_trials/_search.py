@@ -7,12 +7,12 @@ from .._deadline import OUT_OF_TIME, Deadline
 from .._enumeration import Enumeration
 from .._evaluator import Evaluator
 from .._goal import loss, measures_needed
-from .._layout import spoken_count
+from .._layout import spoken_designs
 from .._local import improve
 from .._outcome import Outcome
 from .._race import race, screener
 from .._ranking import leaders, outcome_of
-from .._routes import MOST_BATCHED
+from .._routes import MOST_BATCHED, check_local_search
 from .._space import Goal
 from .._table import State, Table
 from ._journal import Journal
@@ -23,6 +23,7 @@ _MOST_PROVED = 20_000
 
 
 def search(exact: Evaluator, goal: Goal, settings: Settings, journal: Journal | None, deadline: Deadline) -> Outcome:
+    check_local_search(exact)
     space = exact.space
     evaluator = exact if settings.method == "exact" else screener(space, measures_needed(goal), settings)
     layout = evaluator.layout
@@ -32,7 +33,7 @@ def search(exact: Evaluator, goal: Goal, settings: Settings, journal: Journal | 
     if not len(tried) and evaluator.refusal:
         raise evaluator.refusal
     tried = improve(evaluator, goal, tried, settings.seed, deadline.share(0.6) if tried.is_estimated else deadline)
-    search = f"Optuna and a local search over {spoken_count(layout.count)} designs"
+    search = "Optuna and a local search" + f" over {spoken_designs(layout.count)}" * (not layout.continuous.any())
     notes = [f"{resumed:,} trials were taken from the journal."] * bool(resumed)
     if tried.is_estimated:
         return race(space, goal, settings, tried, search, deadline).noting(*notes)

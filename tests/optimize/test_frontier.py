@@ -24,6 +24,7 @@ def test_each_row_holds_its_design(draw_series):
 
 def test_a_long_curve_is_given_by_its_hull(monkeypatch, draw_series, undominated_pairs):
     monkeypatch.setattr("sparewise.optimize._series._curve._MOST_KEPT", 10)
+    monkeypatch.setattr("sparewise.optimize._frontier.is_enumerable", lambda *_: False)
     written, values = draw_series(2, 6, spares=2, crews=3)
     table = load_study(written | {"goal": LEAST_MONEY}).frontier()
     whole = dict(undominated_pairs(values["investment"], values["unavailability"]))

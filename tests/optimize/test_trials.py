@@ -83,3 +83,20 @@ def test_a_journal_cut_off_in_mid_line_spares_every_design_that_it_holds(tmp_pat
 def test_journals_of_the_first_release_are_still_recognized():
     study = contents(parallel_units())
     assert fingerprint(Evaluator(study.space, ["cost"]), study.goal, Settings()).startswith("989082ba0ac96561")
+
+
+def test_a_crew_is_traded_for_several_spares_in_a_space_too_large_to_list():
+    def optimize(spares, crews):
+        group = {"spares": {"min": 0, "max": spares}, "life": 2, "repair": 1, "unit_cost": 1}
+        pool = {"count": {"min": 1, "max": crews}, "cost": 2}
+        goal = {"minimize": "cost", "require": ["availability >= 0.999"]}
+        return load_study({"groups": {"unit": group}, "crews": {"shop": pool}, "goal": goal}).optimize()
+
+    vast, listed = optimize(2_999, 1_000), optimize(12, 4)
+    assert (vast.status, vast.design) == ("best-found", listed.design)
+
+
+def test_too_many_decisions_with_no_structure_are_refused():
+    groups = dict.fromkeys((f"g{n}" for n in range(2_001)), {"spares": {"min": 0, "max": 1}, "life": 9, "repair": 1})
+    with pytest.raises(InputError, match="2,001 decisions are too many"):
+        load_study({"groups": groups, "structure": "parallel", "goal": {"minimize": "cost"}}).optimize()
