@@ -24,11 +24,8 @@ def show_fit(fit: Fit, console: Console) -> None:
     ]
     mean = " ".join(filter(None, [number(best.mean, 4), unit_word(fit)]))
     headline = f"{'Best fit' if len(fit.candidates) > 1 else 'Fit'}: {best.dist}, with a mean of {mean}"
-    notes = [note.replace(f"{fit.source}: warning:", "Warning:", 1) for note in fit.notes]
-    _console.show(
-        [_console.bold(headline), _console.lines(*summary), _parameters(fit), _ranking(fit), _console.notes(notes)],
-        console,
-    )
+    opening = [_console.bold(headline), _console.lines(*summary)]
+    _console.show([*opening, _parameters(fit), _ranking(fit), _console.notes(fit.notes)], console)
 
 
 def unit_word(fit: Fit) -> str:

@@ -81,7 +81,7 @@ def _draw_law(axes: Axes, law: LawFit, times: Array, shares: Array) -> None:
 
 def _mark_times(axes: Axes) -> None:
     low, high = axes.get_xlim()
-    if high / low < 5:
+    if high / low < 10:
         axes.xaxis.set_major_locator(MaxNLocator(4))
     else:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 50 else (1,), numticks=6))

@@ -112,15 +112,20 @@ class Model:
 
     def _with_best_scale(self, samples: Samples, points: Array) -> Array | None:
         """The best location for each point's shape, where that has a closed form."""
-        from scipy.special import logsumexp
-
         complete_gamma = isinstance(self.law, GammaLaw) and not samples.survived.size
         if samples.after.size or not (complete_gamma or isinstance(self.law, WeibullLaw)):
             return None
         power = np.ones(len(points)) if complete_gamma else self.shape(points)
-        total = logsumexp(power[:, None] * samples.exact, b=samples.exact_weights, axis=1)
+        total = _log_sum(power, samples.exact, samples.exact_weights)
         if samples.survived.size:
-            total = np.logaddexp(total, logsumexp(power[:, None] * samples.survived, 1, samples.survived_weights))
+            total = np.logaddexp(total, _log_sum(power, samples.survived, samples.survived_weights))
         best = points.copy()
         best[:, 0] += (total - np.log(samples.exact_weights.sum(axis=1))) / power - self.log_scale(points)
         return best
+
+
+def _log_sum(power: Array, log_times: Array, weights: Array) -> Array:
+    """Of the weighted times, each raised to its sample's power."""
+    from scipy.special import logsumexp
+
+    return np.asarray(logsumexp(power[:, None] * log_times, axis=1, b=weights))

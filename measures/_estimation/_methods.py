@@ -62,8 +62,8 @@ class IntervalMethod:
         estimate, none = centre.values, np.zeros(len(response.keys))
         if self.kind == "delta":
             deviation, error = deviations(response, centre)
-            is_rough = (deviation == 0) & (centre.errors > 0) & (not centre.is_exact)
-            reach = np.where(is_rough, centre.errors, NormalDist().inv_cdf(self._shares[1]) * deviation)
+            is_rough = ~response.scale.can_place(estimate, centre.errors) & (centre.errors > 0) & (not centre.is_exact)
+            reach = NormalDist().inv_cdf(self._shares[1]) * deviation + np.where(is_rough, centre.errors, 0)
             doubt = np.divide(error, 2 * deviation, out=none.copy(), where=deviation > centre.errors)
             return Limits(response, estimate, estimate - reach, estimate + reach, doubt, none, is_rough)
         precision = self.settings.precision if self.kind == "bayes" else np.inf

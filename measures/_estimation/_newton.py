@@ -53,7 +53,7 @@ def maximize(
 
 def _ascent(gradient: Array, hessian: Array) -> tuple[Array, np.ndarray]:
     """Newton's move, turned uphill where the function is not concave."""
-    usable = np.isfinite(hessian).all(axis=(1, 2))
+    usable = np.isfinite(hessian.sum(axis=(1, 2)))
     curvatures, axes = np.linalg.eigh(np.where(usable[:, None, None], -hessian, 0.0))
     along = np.einsum("pij,pi->pj", axes, np.where(usable[:, None], gradient, 0.0))
     move = np.einsum("pij,pj->pi", axes, along / np.maximum(np.abs(curvatures), 1e-10))

@@ -1,6 +1,7 @@
 """What is said about intervals: how they were made, and how far they can be trusted."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _KINDS = {
 
 def method_notes(method: IntervalMethod, parts: Sequence[Limits]) -> Iterator[str]:
     def names(where: Callable[[Limits], np.ndarray]) -> str:
-        return _named([part.response.keys[index][0] for part in parts for index in np.flatnonzero(where(part))])
+        return _named([name for part in parts for name, _ in compress(part.response.keys, where(part))])
 
     yield f"The intervals are {100 * method.confidence:.10g}% {_KINDS[method.kind].format(method.draws)}."
     doubt = max((float(part.end_doubt.max()) for part in parts), default=0.0)
@@ -26,7 +27,7 @@ def method_notes(method: IntervalMethod, parts: Sequence[Limits]) -> Iterator[st
     elif doubt > 1e-4:
         yield f"The slopes come from values that are not exact, {effect}."
     if rough := names(lambda part: part.is_rough):
-        yield f"Warning: the simulations saw too little of {rough}, so the interval spans all that they allow."
+        yield f"Warning: the simulations saw too little of {rough}, so the interval is only a wide bound."
     if outside := names(
         lambda part: (part.low < part.response.scale.lowest) | (part.high > part.response.scale.highest)
     ):

@@ -52,7 +52,7 @@ class Posterior:
             masses = _masses(self._log_density(middles[:, None]), sizes)
             centre = masses @ middles
             width = np.sqrt(masses @ ((middles - centre) ** 2 + sizes**2 / 12))
-        self._outer_cdf = _cdf(masses)
+            self._outer_cdf = _cdf(masses)
 
     def _tabulate_both(self) -> None:
         fit = self._fit

@@ -118,13 +118,11 @@ class _Surface:
 
     def _interpolated(self) -> tuple[Array, np.ndarray]:
         scale, values, errors, nodes = self._response.scale, self._values, self._errors, self._places[self._nodes]
-        known = scale.of(values)
-        # A value at an end of its range, or lost in its own error, has no place on the scale.
-        usable = np.isfinite(known + scale.of(values - errors / 2) + scale.of(values + errors / 2))
-        is_envelope = usable.sum(axis=0) < nodes.shape[1] + 3
+        known, usable = scale.of(values), scale.can_place(values, errors)
+        is_envelope = (usable.sum(axis=0) < nodes.shape[1] + 3) | (~usable[0] & (not self._centre.is_exact))
         places = np.zeros((len(self._places), values.shape[1]))
         for rows in np.unique(usable[:, ~is_envelope], axis=1).T:
-            columns = (usable == rows[:, None]).all(axis=0)
+            columns = (usable == rows[:, None]).all(axis=0) & ~is_envelope
             places[:, columns] = predict(nodes[rows], known[np.ix_(rows, columns)], self._places)
         # Short simulations share their random numbers, and so part of their error. The long one corrects it.
         places += np.where(usable[0], known[0] - places[0], 0.0)

@@ -12,6 +12,7 @@ from .._tallies import Array
 Key = tuple[str, float | None]
 
 _CHANCES_OF_SUCCESS = ("availability", "reliability", *WINDOW_CURVES)
+_CLEARANCE = 1.5
 
 
 class Scale:
@@ -35,6 +36,11 @@ class Scale:
         """Not finite for a value at or beyond an end of its range."""
         with np.errstate(all="ignore"):
             return np.log(self._by_kind(-np.log(values / self._top), -np.log1p(-values), self._top - values, values))
+
+    def can_place(self, values: Array, errors: Array) -> np.ndarray:
+        """False for a value at an end of its range or lost in its own error, as when no failure was simulated."""
+        with np.errstate(invalid="ignore"):
+            return np.isfinite(self.of(values - _CLEARANCE * errors) + self.of(values + _CLEARANCE * errors))
 
     def back(self, places: Array) -> Array:
         with np.errstate(all="ignore"):

@@ -48,7 +48,7 @@ def optimize_with_confidence(
         return replace(result, notes=[note, *result.notes])
     plain = search(space, goal, settings, time_limit=time_limit and time_limit / 3)
     if not plain.ranked:
-        return conclude(space, goal, settings, plain.noting("The goal is missed even at the point estimates."))
+        return conclude(space, goal, settings, plain.noting("This is at the point estimates, before any confidence."))
     judge, notes = _judge(goal, parameters, level, settings)
     first = plain.ranked[0]
     first_trial = judge.trial(space.system(first.design))

@@ -47,8 +47,7 @@ def fit(
     check_confidence(confidence)
     if not isinstance(seed, int) or seed < 0:
         raise InputError(Mistake(f"{seed!r} is not a whole number of 0 or more", "seed"))
-    hours = HOURS[one_of("time_unit", time_unit or "hour", HOURS)]
-    unit = next(name for name in UNIT_NAMES if HOURS[name] == hours)
+    unit = _unit_name(one_of("time_unit", time_unit or "hour", HOURS))
     keys = options | {"column": column, "dist": dist, "shape": shape}
     request = Request.from_keys(keys, unit)
     found = read_records(Path(data), Source.from_keys(keys, unit), "life")
@@ -75,10 +74,11 @@ def fitted_duration(
     request, source = Request.from_keys(keys, time_unit), Source.from_keys(keys, time_unit)
     found = read_records(Path(path), source, None if role == "other" else role)
     best = _fits(found, request)[0]
-    values = {name: value[0] for name, value in best.parameters_at(best.point).items() if name not in ("rate", "cv")}
+    values = {name: value[0] for name, value in best.parameters_at(best.point).items()}
+    shape = "".join(f" and {name} {values[name]:.4g}" for name in ("shape", "sigma") if name in values)
     summary = (
         f"{found.label}: {best.dist}{' (lowest AIC)' * (request.dist is None)} with "
-        f"{', '.join(f'{name} {value:.5g}' for name, value in values.items())}, "
+        f"mean {values['mean']:.5g} {_unit_name(time_unit)}s{shape}, "
         f"from {found.records.size:,} records, {found.records.size - found.records.failures:,} of them censored"
     )
     table = (str(Path(path).resolve()), source.reading.sheet)
@@ -92,6 +92,10 @@ def fitted_duration(
         prior=request.prior,
         law_was_picked=request.dist is None,
     )
+
+
+def _unit_name(spelling: str) -> str:
+    return next(name for name in UNIT_NAMES if HOURS[name] == HOURS[spelling])
 
 
 def _fits(found: FieldData, request: Request) -> list[LawFit]:
@@ -141,12 +145,14 @@ def _warnings(found: FieldData, best: LawFit, chance: float | None) -> list[str]
             f"the {best.dist} law fits poorly (p = {chance:.3f}), so its intervals may mislead; "
             "look at the probability plot for mixed causes of failure or coarsely rounded times"
         )
+    if best.dist == "erlang" and best.estimated > 1:
+        warnings.append("intervals take the fitted number of stages as known; the gamma law allows for doubt about it")
     longest = max(records.lower.max(), records.upper[~records.is_survivor].max())
     if (reach := best.model.mean(best.point)[0] / longest) > 2:
         warnings.append(
             f"the mean is {reach:.3g} times the longest time seen, so it rests on the law more than the data"
         )
-    return [f"{found.label}: warning: {warning}" for warning in warnings]
+    return [f"Warning: {found.label}: {warning}" for warning in warnings]
 
 
 def _ranking_notes(fits: list[LawFit]) -> list[str]:

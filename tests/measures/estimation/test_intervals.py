@@ -1,13 +1,16 @@
 """Intervals for measures. One repairable unit has closed forms for all three kinds."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
 from sparewise.measures import InputError
+from sparewise.measures._estimation import with_intervals
 from sparewise.measures._estimation._parameters import Parameters
 from sparewise.measures._estimation._propagation import quantiles, spread_of
 from sparewise.measures._estimation._response import Response
-from sparewise.measures._evaluate import Settings
+from sparewise.measures._evaluate import Settings, evaluate
 from sparewise.scenarios import load_study
 
 COUNT = 20
@@ -167,6 +170,22 @@ def test_any_duration_may_be_the_fitted_one(group):
     unit = {"spares": 1, "life": 200, "repair": 9, "crew": {"count": 1}} | ({} if top else group)
     found = load_study({"groups": {"unit": unit}, **top}).evaluate(confidence=0.9).intervals["unavailability"]
     assert found.low * 1.01 < found.estimate < found.high / 1.01
+
+
+@pytest.mark.parametrize("kind", ["bootstrap", "delta"])
+def test_a_simulation_that_sees_no_failure_gives_a_bound_and_says_so(kind):
+    compiled = study(spares=14)._compiled
+    system, settings = compiled.space.system({}), Settings("simulate", 0.5, max_events=100_000)
+    result = with_intervals(evaluate(system, settings), system, compiled.fitted, settings, 0.95, kind)
+    assert result.intervals["unavailability"].low <= 1e-15 < 1e-9 < result.intervals["unavailability"].high
+    assert any("only a wide bound" in note for note in result.notes)
+
+
+def test_another_process_finds_the_fitted_durations():
+    compiled = study()._compiled
+    system, parameters = pickle.loads(pickle.dumps((compiled.space.system({}), Parameters(compiled.fitted))))
+    doubled = parameters.applied(system, parameters.estimate + np.log(2))
+    assert doubled.groups[0].life.mean == pytest.approx(2 * LIVES.mean())
 
 
 def test_a_confidence_needs_a_fitted_law():

@@ -76,7 +76,7 @@ def test_bad_input_is_refused_with_its_cause(saved, text, keys, cause):
 @pytest.mark.parametrize("count", [4, 15])
 def test_few_records_get_a_warning(saved, count):
     result = fit(saved("time\n" + "".join(f"{index**2 + 1}\n" for index in range(count))), dist="exponential")
-    assert any(re.search("[Ww]arning: .*few records", note) for note in result.notes) == (count == 4)
+    assert any(re.search("^Warning: .*few records", note) for note in result.notes) == (count == 4)
     assert result.best.verdict == ("inconclusive" if count == 4 else "consistent")
 
 
