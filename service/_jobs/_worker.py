@@ -18,6 +18,8 @@ from ._worker_process import WARM_UP, kill_family, work
 
 Message = Accepted | Progress | Answer | Problem
 
+# The fork server listens on a socket under the temporary folder, and a socket's whole path must fit in 107 bytes.
+_LONGEST_SOCKET_FOLDER = 70
 _DIED = Problem(Code.CRASHED, "The worker process died while it ran this job. The machine may be short of memory.")
 
 
@@ -26,7 +28,7 @@ def _context() -> BaseContext:
     # Jobs run side by side, so threads and processes inside each would only compete.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ["SPAREWISE_CORES"] = "1"
-    if sys.platform != "linux":
+    if sys.platform != "linux" or len(os.fsencode(tempfile.gettempdir())) > _LONGEST_SOCKET_FOLDER:
         return multiprocessing.get_context("spawn")
     # Workers are forked from a process that has warmed up once, so one that is killed is replaced in milliseconds.
     context = multiprocessing.get_context("forkserver")

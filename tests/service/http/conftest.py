@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import httpx
 import psutil
@@ -15,11 +17,11 @@ COMMAND = [sys.executable, "-c", "from sparewise.service._cli import main; raise
 
 
 class Server(httpx.Client):
-    def __init__(self, process, folder):
+    def __init__(self, process, folder, scratch):
         address = re.search(r"http://\S+", process.stdout.readline())
         assert address, "the server did not start"
         super().__init__(base_url=f"{address[0]}/v1", timeout=120, trust_env=False)
-        self.process, self.folder, self.address = process, folder, address[0]
+        self.process, self.folder, self.scratch, self.address = process, folder, scratch, address[0]
 
     def submit(self, command, **body):
         response = self.post(command, params={"wait": 0}, json=body)
@@ -37,19 +39,16 @@ class Server(httpx.Client):
 
 
 @contextmanager
-def serving(folder, *options):
-    (folder / "scratch").mkdir(exist_ok=True)
-    environment = os.environ | {"TMPDIR": str(folder / "scratch")}
-    environment.pop("SPAREWISE_TOKEN", None)
-    arguments = [*COMMAND, "serve", "--port", "0", *map(str, options)]
-    with subprocess.Popen(arguments, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        server = None
-        try:
-            yield (server := Server(process, folder))
-        finally:
-            process.terminate()
-            if server:
-                server.close()
+def serving(folder, *options, scratch_prefix="scratch"):
+    with ExitStack() as stack:
+        scratch = stack.enter_context(TemporaryDirectory(prefix=scratch_prefix, ignore_cleanup_errors=True))
+        environment = os.environ | {"TMPDIR": scratch}
+        environment.pop("SPAREWISE_TOKEN", None)
+        arguments = [*COMMAND, "serve", "--port", "0", *map(str, options)]
+        process = subprocess.Popen(arguments, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True)
+        stack.enter_context(process)
+        stack.callback(process.terminate)
+        yield stack.enter_context(Server(process, folder, Path(scratch)))
 
 
 @pytest.fixture(scope="session")
@@ -64,7 +63,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def start_server(tmp_path):
     with ExitStack() as servers:
-        yield lambda *options: servers.enter_context(serving(tmp_path, *options))
+        yield lambda *options, **keywords: servers.enter_context(serving(tmp_path, *options, **keywords))
 
 
 @pytest.fixture

@@ -6,7 +6,10 @@ from urllib.parse import unquote
 import jsonschema
 import openpyxl
 import pytest
+import typer
 from sparewise.service._cli import main
+from sparewise.service._cli._main import app
+from sparewise.service._jobs._requests import REQUESTS
 
 STUDY = """title: Fans
 groups:
@@ -54,6 +57,14 @@ def test_fit_gives_the_command_lines_json(server, command_line):
     result = server.post("fit", json={"data": "lives.csv", "files": {"lives.csv": LIVES}, "dist": "exponential"}).json()
     assert result["best"]["mean"] == pytest.approx(300)
     assert result == json.loads(command_line("fit", "lives.csv", LIVES, "--dist=exponential").out)
+
+
+@pytest.mark.parametrize("command", REQUESTS)
+def test_a_route_takes_every_option_of_its_command_but_those_that_reach_outside(command):
+    parameters = typer.main.get_command(app).commands[command].params
+    options = {name[2:].replace("-", "_") for option in parameters for name in option.opts if name.startswith("--")}
+    keys = set(REQUESTS[command].model_fields) - {"study", "data", "files"}
+    assert keys == options - {"json", "scheduler", "journal", "output", "plot"}
 
 
 def test_an_infeasible_goal_is_an_answer(server):

@@ -103,7 +103,7 @@ def test_jobs_outlast_a_kill_and_then_ctrl_c(start_server, small_study, long_stu
     family = first.family()
     first.process.kill()
     until(lambda: have_ended(family))
-    assert not list((first.folder / "scratch").glob("sparewise-*"))
+    assert not list(first.scratch.glob("sparewise-*"))
 
     second = start_server("--workers", 1)
     until(lambda: second.job(cut_off)["progress"])
@@ -127,6 +127,8 @@ def test_jobs_outlast_a_kill_and_then_ctrl_c(start_server, small_study, long_stu
 
 
 def test_a_job_that_needs_too_much_memory_is_stopped(start_server, long_study):
-    response = start_server("--workers", 1, "--job-megabytes", 20).post("sweep", json={"study": long_study})
+    # A temporary folder this long leaves no room for the fork server's socket, so the worker is spawned, as on macOS.
+    server = start_server("--workers", 1, "--job-megabytes", 20, scratch_prefix="long" * 25)
+    response = server.post("sweep", json={"study": long_study})
     assert (response.status_code, response.json()["code"]) == (422, "over-limit")
     assert "limit of 20 MB" in response.json()["detail"]
