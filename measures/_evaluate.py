@@ -151,7 +151,7 @@ def _reasons_for_nulls(routes: Routes) -> list[str]:
     if others := [name for name in missing if name not in explained]:
         notes.append(f"{_are(others)} null: the events concerned never happen, or too rarely to give a number.")
     if routes.long_run.values["unavailability"] == 0:
-        notes.append("unavailability is given as 0 because it is below 1e-308, the smallest number that can be held.")
+        notes.append("unavailability is given as 0 because it is too small to compute: below 1e-200.")
     return notes
 
 

@@ -21,6 +21,8 @@ from ._tallies import Array, Tallies
 
 # Up to this, a chain is solved about as quickly as a product form.
 _SMALL_CHAIN = 2_000
+# Nearer than this to the smallest float, a sum has lost terms or digits.
+_SMALLEST = 1e-290
 
 
 class _Solved(NamedTuple):
@@ -77,6 +79,8 @@ def _assemble(system: System, assembly: Assembly, parts: list[Tallies]) -> Talli
     means = compose(system, assembly, parts)
     if system.demand:
         apply_demand(means, system.demand)
+    for row in (means.up, means.down, means.failures, means.shortage, means.system_failures, means.idle, means.visits):
+        row[row < _SMALLEST] = 0
     return means
 
 

@@ -45,10 +45,10 @@ def test_limits():
 
 
 def test_limits_of_units_that_are_never_repaired():
-    found = curves({"groups": {"a": {"spares": 2, "life": 9, "repair": "none"}}}, [inf]).curves
-    assert found["uptime"] == approx([27])
-    assert found["failures"] == approx([1])
-    assert found["downtime"] == [None]
+    found = curves({"groups": {"a": {"spares": 2, "life": 9, "repair": "none"}}}, [0, inf]).curves
+    assert found["uptime"] == approx([0, 27])
+    assert found["failures"] == approx([0, 1])
+    assert found["downtime"] == [0, None]
 
 
 def test_inversion_matches_phases_within_its_stated_error():

@@ -110,3 +110,9 @@ def test_ten_thousand_units(required, crews):
     total = sum(weights)
     assert measures["unavailability"] == nine_digits(sum(weights[spares + 1 :]) / total)
     assert measures["groups.a.failed"] == nine_digits(sum(k * weight for k, weight in enumerate(weights)) / total)
+
+
+def test_a_chance_beyond_the_range_of_floats_is_flagged():
+    result = load_study({"groups": {"a": {"spares": 9_000, "life": 1.2, "repair": 1, "crew": {}}}}).evaluate()
+    assert (result.measures["unavailability"], result.measures["mean_down_time"]) == (0, None)
+    assert any("too small to compute" in note for note in result.notes)
