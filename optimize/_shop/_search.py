@@ -8,7 +8,7 @@ import numpy as np
 
 from ...measures._evaluate import Settings, evaluate
 from ...measures._result import Evaluation
-from ...measures._shop import is_product_form, obstacle
+from ...measures._shop import is_product_form, long_run, obstacle
 from .._deadline import OUT_OF_TIME, Deadline
 from .._goal import is_feasible, is_static, loss, measures_needed, meets, shortfall
 from .._outcome import ALTERNATIVES, Outcome
@@ -25,8 +25,10 @@ _EVENTS, _PRECISION = 30_000_000, 0.015
 # The corrections draw other random numbers than the check, which uses the user's seed so that `evaluate` repeats it.
 _SEED_OFFSET = 2_000_003
 _MOST_CORRECTIONS, _MOST_CHECKS = 6, 4
-# The relative error expected of the approximation, where it covers the system and where it does not.
-_TRUST, _ROUGH_TRUST = 0.15, 3.0
+# The relative error expected of the approximation where it does not cover the system.
+_ROUGH_TRUST = 3.0
+# A simulation with a larger relative error than this confirms nothing.
+_BLURRED = 0.45
 # A simulated correction holds for designs whose measures are within this factor of those at which it was made.
 _REACH = 1.2
 _FAR, _HARDLY_EVER = 0.7, 0.01
@@ -127,10 +129,12 @@ class _Search:
         errors = {name: caution * evaluation.errors.get(name, 0.0) for name in values if not is_static(name)}
         if self.settings.method == "approximate":  # The user has chosen to take it at its word.
             errors = {}
-        correction = Correction.between(trial.system, trial.raw, values, errors, _TRUST if is_covered else _ROUGH_TRUST)
+        correction = Correction.between(
+            trial.system, trial.raw, values, errors, _trust(trial) if is_covered else _ROUGH_TRUST
+        )
         if evaluation.events:
             self._anchors[id(stocking)] = trial
-            is_blurred = evaluation.errors.get("unavailability", 0.0) > 3 * _TRUST * values["unavailability"]
+            is_blurred = evaluation.errors.get("unavailability", 0.0) > _BLURRED * values["unavailability"]
             self._is_too_rare = is_blurred and is_covered and self.settings.method == "auto" and self._needs_no_mttf()
         stocking.judged[trial.picks.tobytes()] = (
             correction.applied(trial.system, trial.raw) if self._is_too_rare else values
@@ -181,3 +185,9 @@ class _Search:
             if value is not None and abs(value - limit.limit) < evaluation.errors.get(limit.measure, 0):
                 notes.append(f"Warning: {limit} is met by less than the error of its measure.")
         return notes
+
+
+def _trust(trial: Trial) -> float:
+    """The relative error that the approximation admits to."""
+    found = long_run(trial.system)
+    return found.errors.get("unavailability", 0.0) / max(found.values["unavailability"], 1e-300) or _ROUGH_TRUST

@@ -1,0 +1,143 @@
+"""The shared-shop approximation against exact and simulated answers, and the search that is built on it.
+
+    python benchmarks/shop.py [accuracy] [search]
+
+The parts lists are made up, from seeds other than those on which the approximation's three constants were fitted.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+from sparewise.measures import _shop, _simulation
+from sparewise.measures._durations import Duration, Exponential, Lognormal
+from sparewise.measures._system import Block, Discipline, Group, Pool, System
+from sparewise.scenarios import load_study
+
+LOADS = (0.3, 0.5, 0.7, 0.9)
+# Crews, and groups for each.
+SHOPS = ((1, 20), (2, 6), (4, 40), (10, 30))
+PRECISION, MOST_EVENTS = 0.025, 8_000_000
+SHARED_SHOP = Path(__file__).parents[2] / "shared/cases/plant/shared-shop.yaml"
+
+Law = Callable[[float], Duration]
+
+
+def lognormal(cv: float) -> Law:
+    return lambda mean: Lognormal(mean, float(np.sqrt(np.log1p(cv**2))))
+
+
+# The law, the ratio of the longest mean repair to the shortest, and the discipline.
+KINDS: dict[str, tuple[Law, float, Discipline]] = {
+    "equal exponential (exact)": (Exponential, 1, Discipline.FIFO),
+    "unequal exponential": (Exponential, 10, Discipline.FIFO),
+    "lognormal, cv 0.5": (lognormal(0.5), 10, Discipline.FIFO),
+    "lognormal, cv 1.5": (lognormal(1.5), 10, Discipline.FIFO),
+    "priority, lognormal cv 1": (lognormal(1), 10, Discipline.PRIORITY),
+    "preemptive-resume, lognormal cv 1": (lognormal(1), 10, Discipline.RESUME),
+    "preemptive-repeat, lognormal cv 0.7": (lognormal(0.7), 10, Discipline.REPEAT),
+}
+
+
+def made_up(kind: str, load: float, crews: int, size: int, seed: int) -> System:
+    """Groups in series with three priorities and all kinds of standby, stocked to be down 2% to 20% of the time."""
+    (law, spread, discipline), random = KINDS[kind], np.random.default_rng(seed)
+    required, repairs = random.choice([1, 1, 2, 4, 6], size), 24 * spread ** random.random(size)
+    lives = 20 ** random.random(size)
+    standbys = random.choice(3, size, p=[0.8, 0.1, 0.1])
+    spares, allowed = np.full(size, 3), random.choice([0.05, 0.1, 0.2]) / size
+
+    def system() -> System:
+        running = required + spares * np.array([0, 0.2, 1])[standbys]
+        scaled = lives * (running * repairs / lives).sum() / (load * crews)
+        groups = tuple(
+            Group(
+                f"g{i}",
+                Exponential(scaled[i]),
+                (law(repairs[i]),),
+                int(required[i]),
+                int(spares[i]),
+                ("cold", Exponential(5 * scaled[i]), "hot")[standbys[i]],
+                pool="shop",
+                priority=1 + i % 3,
+            )
+            for i in range(size)
+        )
+        return System(groups, Block(tuple(group.name for group in groups), size), (Pool("shop", crews, discipline),))
+
+    for _ in range(3):
+        for row, chances in enumerate(_shop.long_run(system()).distributions().values()):
+            enough = 1 - np.cumsum(chances) < allowed
+            spares[row] = np.argmax(enough) if enough[spares[row]] else spares[row] + 2
+    return system()
+
+
+def accuracy() -> None:
+    print("Largest error in unavailability over four shops, by load")
+    print(f"{'':36}", *(f"{load:>6.0%}" for load in LOADS))
+    errors, noises, seconds = [], [], []
+    covered = {name: [] for name in ("unavailability", "failure_frequency", "crews.shop.mean_wait")}
+    for row, kind in enumerate(KINDS):
+        for column, (load, (crews, size)) in enumerate(product(LOADS, SHOPS)):
+            system = made_up(kind, load, crews, size, seed=1000 + 100 * row + column)
+            started = time.process_time()
+            found = _shop.long_run(system)
+            seconds.append(time.process_time() - started)
+            if _shop.is_product_form(system):
+                truth = _shop.exact_long_run(system)
+            else:
+                truth = _simulation.long_run(system, PRECISION, column, max_events=MOST_EVENTS)
+                noises.append(truth.errors["unavailability"] / truth.values["unavailability"])
+            errors.append(found.values["unavailability"] / truth.values["unavailability"] - 1)
+            for name, hits in covered.items():
+                hits.append(abs(found.values[name] - truth.values[name]) <= found.errors[name])
+        by_load = np.reshape(errors[-len(LOADS) * len(SHOPS) :], (len(LOADS), -1))
+        print(f"{kind:36}", *(f"{max(some, key=abs):>+6.1%}" for some in by_load), flush=True)
+    sizes = np.abs(errors)
+    print(f"{len(sizes)} systems: mean error {sizes.mean():.1%}, {(sizes <= 0.1).sum()} within 10%")
+    print(f"The simulations' own 95% half-widths: median {np.median(noises):.1%}, largest {max(noises):.1%}")
+    print("Within the reported error:", ", ".join(f"{name} {sum(hits)}" for name, hits in covered.items()))
+    print(f"Median time of one approximation: {1000 * np.median(seconds):.0f} ms")
+
+
+def as_study(system: System, most_crews: int) -> dict:
+    """The same list with prices, and with the stock and the crews left open."""
+    prices = 100 ** np.random.default_rng(0).random(len(system.groups))
+    groups = {
+        group.name: {
+            "required": group.required,
+            "spares": {"min": 0, "max": 8},
+            "life": float(group.life.mean),
+            "repair": {"dist": "lognormal", "mean": float(group.repair[0].mean), "cv": 1},
+            "priority": group.priority,
+            "unit_price": round(price),
+        }
+        for group, price in zip(system.groups, prices.tolist(), strict=True)
+    }
+    crews = {"shop": {"count": {"min": 1, "max": most_crews}, "price": 150, "discipline": "priority"}}
+    return {"groups": groups, "crews": crews, "goal": {"minimize": "investment", "require": ["availability >= 97%"]}}
+
+
+def search() -> None:
+    print(f"{'least investment for 97%':36} {'CPU s':>6} {'crews':>6} {'investment':>11}  availability")
+    studies = {"shared-shop": load_study(SHARED_SHOP)} if SHARED_SHOP.exists() else {}
+    for size, crews in ((40, 3), (1000, 20)):
+        system = made_up("priority, lognormal cv 1", 0.8, crews, size, seed=size)
+        studies[f"{size:,} parts, lognormal, priorities"] = load_study(as_study(system, 3 * crews))
+    for name, study in studies.items():
+        started = time.process_time()
+        best = study.optimize()
+        seconds, measures = time.process_time() - started, best.measures
+        reached = f"{measures['availability']:.3%} ± {best.errors.get('availability', 0):.3%} ({best.method})"
+        print(
+            f"{name:36} {seconds:6.1f} {best.design['crews.shop.count']:6} {measures['investment']:11,.0f}  {reached}"
+        )
+
+
+if __name__ == "__main__":
+    for part in (accuracy, search):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
