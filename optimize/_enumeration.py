@@ -21,6 +21,8 @@ from ._table import State, Table
 
 # Designs that must miss a limit and are solved all the same: to tell whether it binds, or to find the nearest.
 _NEAR_MISSES, _NEAREST = 16, 256
+# How far along every range a feasible design is looked for when time is limited.
+_LANDMARKS = (0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
 # Designs in the first batch and in the largest, with no, one and more continuous decisions.
 _FIRST_BATCHES, _LARGEST_BATCHES = (4_000, 64, 16), (200_000, 2_000, 200)
 
@@ -67,7 +69,9 @@ class Enumeration:
             while done < (end := self._count_in_running(queue)) and not (deadline.passed and done):
                 rows = queue[done : min(end, done + self._chunk_size(done))]
                 # The first few are solved whatever the time, so that there is something to report.
-                self._visit(rows, deadline if done else Deadline())
+                self._visit(rows[self.state[rows] == State.PENDING], deadline if done else Deadline())
+                if not done and deadline.time_limit is not None and not self.patience:
+                    self._seek_any_feasible(queue, deadline.share(0.5))
                 done += len(rows)
                 advance(done / end)
                 if self.patience and (done > self.patience or self._has_unsolved_rival()):
@@ -77,6 +81,16 @@ class Enumeration:
                 self._visit(misses[: not done], Deadline())
                 self._visit(misses[not done :], deadline if len(self.leaders) else deadline.aside())
         return self._tour(deadline)
+
+    def _seek_any_feasible(self, queue: Array, deadline: Deadline) -> None:
+        """Cheapest first, the first feasible design is often the best, and a time limit would leave none to show."""
+        spans = np.maximum(np.array(self.layout.sizes) - 1, 1)
+        for share in _LANDMARKS:
+            if len(self.leaders) or deadline.passed:
+                return
+            distance = np.nansum(((self.designs[queue] - self.layout.at_share(share)) / spans) ** 2, axis=1)
+            row = queue[[np.argmin(distance)]]
+            self._visit(row[self.state[row] == State.PENDING], deadline)
 
     def _has_unsolved_rival(self) -> bool:
         unsolved = self.least[self.state == State.NO_EXACT_ROUTE]

@@ -147,11 +147,8 @@ def _singly(
     designs = [evaluator.layout.design(point) for point in table.points[rows]]
     if len(rows) > MOST_SIMULATED and settings.method == "auto":
         _refuse_if_simulated(evaluator.space, designs)
-    answers = run_all(
-        _Row(evaluator.space, evaluator.names, replace(settings, max_events=events), brief),
-        designs,
-        "Evaluating designs",
-    )
+    job = _Row(evaluator.space, evaluator.names, replace(settings, max_events=events), brief)
+    answers = run_all(job, designs, "Evaluating designs")
     for row, (method, values) in zip(rows, answers, strict=True):
         methods[row] = method
         table.fill(row, values)

@@ -51,7 +51,7 @@ def search(
     outcome = _outcome(space, goal, settings, judge, found, bound, deadline)
     if not (outcome.ranked or outcome.proved) and any(name not in plans[0].forms for name in names):
         return None
-    if outcome.proved or not any(one.was_cut_short for one in found):
+    if outcome.proved or not (deadline.passed or any(one.was_cut_short for one in found)):
         return outcome
     return outcome.noting(_GAVE_UP if deadline.time_limit is None else OUT_OF_TIME)
 
@@ -70,9 +70,11 @@ def _solve(
     bound = -np.inf
     if plan.is_exact(goal.measure) and all(menu.is_exact for menu in menus):
         relaxed = replace(goal, require=tuple(item for item in goal.require if plan.is_exact(item.measure)))
-        found = solve_exactly(plan, menus, relaxed, deadline if relaxed == goal else deadline.share(0.3))
+        share = deadline if relaxed == goal else deadline.share(0.3)
+        found = solve_exactly(plan, menus, relaxed, share)
+        found = replace(found, was_cut_short=share.passed)
         if relaxed == goal:
-            return replace(found, was_cut_short=deadline.passed)
+            return found
         judged, bound = judge.table(found.table.points).having(State.SOLVED), found.bound
         if bound == np.inf or (len(judged) and is_feasible(goal, judged.values)[0]):
             return replace(found, table=judged)

@@ -1,3 +1,6 @@
+import itertools
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from sparewise.measures import InputError
@@ -121,3 +124,14 @@ def test_a_time_too_long_for_a_float_meets_a_floor_but_proves_no_maximum():
     goal = {"maximize": "cost", "require": ["mttf >= 1000"]}
     result = one_group(goal, {"count": "unlimited"}, spares=spares).optimize()
     assert (result.status, result.design, result.requirements[0].met) == ("optimal", {"groups.unit.spares": 300}, True)
+
+
+def test_a_time_limit_leaves_a_feasible_design_though_the_cheapest_come_first(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr("sparewise.optimize._deadline.time", SimpleNamespace(time=lambda: next(ticks)))
+    goal = {"minimize": "cost", "require": ["availability >= 0.9999"]}
+    study = one_group(goal, common_cause=1e6)
+    hurried, best = study.optimize(time_limit=36), study.optimize()
+    assert hurried.status == "best-found"
+    assert hurried.bound < best.measures["cost"] <= hurried.measures["cost"]
+    assert hurried.gap == pytest.approx(1 - hurried.bound / hurried.measures["cost"])
