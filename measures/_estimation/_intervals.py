@@ -7,7 +7,7 @@ from math import isfinite
 import numpy as np
 
 from .._errors import InputError, Mistake
-from .._named import FIRST_FAILURE, MISSION, static_measures
+from .._named import static_measures
 from .._result import Evaluation, Interval
 from .._routes import Settings
 from .._system import System
@@ -15,7 +15,7 @@ from ._fitted import FittedDuration
 from ._methods import IntervalMethod, Kind
 from ._notes import caveats, method_notes
 from ._parameters import Parameters, fitted_in
-from ._response import Response, Solved
+from ._response import Response, Solved, keys_by_solver
 from ._scale import Key
 
 
@@ -56,19 +56,14 @@ def check_fitted(fitted: Sequence[FittedDuration]) -> Sequence[FittedDuration]:
 
 
 def _key_sets(result: Evaluation, static: dict[str, float]) -> list[list[Key]]:
-    """One set for each solver, so that a slow or simulated one does not hold the others back."""
     names = [name for name, value in result.measures.items() if value is not None and name not in static]
-    long_run = [name for name in names if name not in (*FIRST_FAILURE, *MISSION)]
-    sets: list[list[Key]] = [
-        [(name, None) for name in part if name in names] for part in (long_run, FIRST_FAILURE, MISSION)
-    ]
     curves = [
         (name, time)
         for name, values in result.curves.items()
         for time, value in zip(result.at, values, strict=True)
         if value is not None
     ]
-    return [*sets, list(dict.fromkeys(curves))]
+    return [*keys_by_solver(names), list(dict.fromkeys(curves))]
 
 
 def _centre(response: Response, result: Evaluation) -> Solved:

@@ -8,6 +8,7 @@ import numpy as np
 from ._methods import IntervalMethod, Kind, Limits
 from ._parameters import Parameters
 
+_LEAST_OUTSIDE = 10
 _KINDS = {
     "bootstrap": "bootstrap confidence intervals, from {:,} draws of the fitted laws",
     "delta": "confidence intervals by the delta method, which is rough with few records",
@@ -20,6 +21,8 @@ def method_notes(method: IntervalMethod, parts: Sequence[Limits]) -> Iterator[st
         return _named([name for part in parts for name, _ in compress(part.response.keys, where(part))])
 
     yield f"The intervals are {100 * method.confidence:.10g}% {_KINDS[method.kind].format(method.draws)}."
+    if method.kind != "delta" and method.draws * (1 - method.confidence) < _LEAST_OUTSIDE:
+        yield "Warning: at so high a confidence too few draws lie beyond the ends, so the intervals may be too narrow."
     doubt = max((float(part.end_doubt.max()) for part in parts), default=0.0)
     effect = f"which may move an end by {_percent(max(doubt, 1e-4))} of its interval's width"
     if solved := [part.solved for part in parts if part.solved]:

@@ -10,6 +10,7 @@ import numpy as np
 from .._errors import NoExactRoute
 from .._evaluate import batch_values
 from .._limits import curves_with_limits
+from .._named import FIRST_FAILURE, MISSION
 from .._parallel import run_all
 from .._routes import Routes, Settings
 from .._system import System
@@ -100,3 +101,11 @@ class Response:
             errors = [found.errors.get(name, 0.0) for found, (name, _) in zip(findings, self.keys, strict=True)]
         is_exact = all(found.method.is_exact and not found.events for found in findings)
         return Solved(np.array(values, dtype=float), np.array(errors, dtype=float), is_exact)
+
+
+def keys_by_solver(names: Sequence[str]) -> list[list[Key]]:
+    """Apart, so that a slow or simulated solver does not hold the others back."""
+    sets: dict[tuple[bool, bool], list[Key]] = {}
+    for name in names:
+        sets.setdefault((name in FIRST_FAILURE, name in MISSION), []).append((name, None))
+    return list(sets.values())

@@ -9,9 +9,8 @@ import numpy as np
 
 from ...measures._estimation._parameters import Parameters
 from ...measures._estimation._propagation import spread_of
-from ...measures._estimation._response import Response
+from ...measures._estimation._response import Response, keys_by_solver
 from ...measures._evaluate import Settings, exact_values
-from ...measures._named import FIRST_FAILURE, MISSION
 from ...measures._system import System
 from ...measures._tallies import Array
 from .._goal import ROUNDING, excess, is_static, measures_needed
@@ -86,9 +85,7 @@ class Judge:
 
     def _responses(self, system: System) -> list[Response]:
         names = measures_needed(Goal(self.limits[0].measure, False, self.limits))
-        long_run = [name for name in names if name not in (*FIRST_FAILURE, *MISSION)]
-        sets = ([(name, None) for name in part if name in names] for part in (long_run, FIRST_FAILURE, MISSION))
-        return [Response(system, self.parameters, keys, self.settings) for keys in sets if keys]
+        return [Response(system, self.parameters, keys, self.settings) for keys in keys_by_solver(names)]
 
 
 @dataclass(frozen=True)

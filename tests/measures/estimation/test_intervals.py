@@ -97,7 +97,7 @@ def test_the_posterior_mean_is_within_the_precision(precision):
     shape, rate, repair_rate = COUNT + 3, LIVES.sum() + 500, (COUNT + 2) / (REPAIRS.sum() + 24)
     mean = 2 * rate / (shape - 1) + repair_rate * rate**2 / (shape - 1) / (shape - 2)
     assert result.intervals["mttf"].estimate == pytest.approx(mean, rel=precision)
-    assert not any("Warning" in note for note in result.notes)
+    assert not any(note.startswith("Warning: the posterior mean") for note in result.notes)
 
 
 def test_a_posterior_mean_that_does_not_exist_is_flagged():
