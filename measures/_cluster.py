@@ -26,12 +26,28 @@ def connect(address: str) -> Iterator[Any]:
     try:
         if not address.strip():  # dask would start a cluster of its own.
             raise ValueError(address)
+        _knock(address)
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError):
+    except (OSError, ValueError, TypeError, MemoryError):  # dask reads another server's greeting as a vast length.
         remedy = "give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786"
         raise InputError(Mistake(f"no dask scheduler answers at {address!r}; {remedy}", "scheduler")) from None
     with client:
         yield client
+
+
+def _knock(address: str) -> None:
+    """dask's client waits for ever on a port that accepts but does not answer, such as a web server's."""
+    import asyncio
+    from concurrent.futures import ThreadPoolExecutor
+
+    from distributed import Security, comm
+
+    async def greet() -> None:
+        opening = comm.connect(address, _CONNECT_SECONDS, **Security().get_connection_args("client"))
+        await (await asyncio.wait_for(opening, _CONNECT_SECONDS)).close()
+
+    with ThreadPoolExecutor(1) as apart:  # The caller's thread may have an event loop already, as in a notebook.
+        apart.submit(asyncio.run, greet()).result()
 
 
 def run_chunks(

@@ -20,7 +20,9 @@ _PROBABILITIES = {
     "unavailability": ("unavailable", "looks"),
     "reliability": ("survived", "looks"),
 }
-_OVER_WINDOW = dict(zip(WINDOW_CURVES, (("up_throughout", "windows"), ("up_at_both", "windows")), strict=True))
+_OVER_WINDOW: dict[str, tuple[str, str]] = dict(
+    zip(WINDOW_CURVES, (("up_throughout", "windows"), ("up_at_both", "windows")), strict=True)
+)
 
 
 def curves(

@@ -48,7 +48,7 @@ def run_events(world: World, progress: Record, until: float, most: int) -> bool:
             run.now = max(run.now, until)
             return True
         run.now = max(run.now, due)
-        if due > run.far:
+        if due > run.far:  # The caller moves the origin here first.
             break
         progress.events += 1
         if real_due > due + run.tie >= use_due:

@@ -35,7 +35,7 @@ def simulate(
         run.until_upkeep -= progress.events - events_before
         if run.until_upkeep == 0 or run.now > run.far:
             move_origin(world)
-            progress.effort += run.until_upkeep // 256
+            progress.effort += run.until_upkeep // 256  # A move before its time is not paid for by events.
             run.until_upkeep = run.upkeep
         if arrived:
             progress.effort += _look(world, stops, stop, sightings[stop.row], totals)

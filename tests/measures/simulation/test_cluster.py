@@ -111,9 +111,12 @@ def test_a_cluster_gives_the_local_results_and_says_when_it_cannot(cluster, tmp_
             run_all(abs, [1, 2], "")
 
 
-def test_an_address_where_no_scheduler_listens_is_refused(monkeypatch):
+@pytest.mark.parametrize("accepts", [False, True])
+def test_an_address_where_no_scheduler_answers_is_refused(accepts, monkeypatch):
     monkeypatch.setattr(_cluster, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        if accepts:
+            deaf.listen()
         with pytest.raises(InputError, match="no dask scheduler answers"):
             load_study({"groups": {"unit": UNIT}}).evaluate(scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
