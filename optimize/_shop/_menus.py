@@ -1,6 +1,6 @@
 """Every choice of every group, in arrays, with all that can be said of it without solving the queue."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -68,14 +68,23 @@ class Menus:
             point[member.axes] = points[row]
         return layout.settled(point[np.newaxis])[0]
 
-    def one_step_from(self, picks: Array) -> Iterator[int]:
-        """The choices that differ from their group's pick by one step of one decision."""
-        for member, points, start, pick in zip(self.members, self._points, self.starts, picks, strict=True):
-            here = points[pick - start]
-            places = np.unique(np.nan_to_num(points[:, member.layout.continuous]))
-            for near in member.layout.neighbours(here, places[1] if len(places) > 1 else 1.0):
-                rows = start + np.flatnonzero(np.isclose(points, near, equal_nan=True).all(axis=1))
-                yield from rows[self.is_usable[rows]][:1]
+    def stay_in_line(self, picks: Array) -> Array:
+        """Which choices keep their group's priority and pool, or cannot be reached by changing those alone."""
+        stay = self._lines == self._lines[picks][self.owners]
+        for owner in np.unique(self.owners[~stay]):
+            if not self.in_other_lines(picks[owner]):
+                stay[self.owners == owner] = True
+        return stay
+
+    @cached_property
+    def _lines(self) -> Array:
+        return np.unique([f"{group.priority} {group.pool}" for group in self.groups], return_inverse=True)[1]
+
+    def in_other_lines(self, pick: int) -> list[int]:
+        """The choices that differ from this one in their priority or their pool alone."""
+        group = self.groups[pick]
+        others = np.flatnonzero((self.owners == self.owners[pick]) & (self._lines != self._lines[pick]))
+        return [row for row in others if replace(self.groups[row], priority=group.priority, pool=group.pool) == group]
 
     def static(self, name: str) -> Array:
         """Investment or a resource."""

@@ -31,8 +31,8 @@ _STALLED = 3e-4
 # The knapsack counts outages that overlap twice, so designs a little over a limit by its count are worth a look.
 _SLACKS = (0.02, 0.05, 0.12)
 _KNAPSACK_GAP, _KNAPSACK_SECONDS = 2e-4, 3.0
-# Designs that differ in one group are all solved where there are no more than this.
-_MOST_NEIGHBOURS = 60
+# Changes of priority or pool that are tried, times the number of groups.
+_MOST_LINE_CHANGES = 2_000
 # Keeps the knapsack's designs clear of rounding.
 _HAIR = 1e-9
 
@@ -54,6 +54,7 @@ class Stocking:
         self.correction = Correction()
         # What a better solver has found, which stands in place of the corrected measures.
         self.judged: dict[bytes, Values] = {}
+        self._line_changes_left = _MOST_LINE_CHANGES // max(len(menus.starts), 20)
         self._latest: tuple[bytes, Solution] | None = None
 
     def values(self, trial: Trial) -> Values:
@@ -86,9 +87,7 @@ class Stocking:
             for picks in starts:
                 if picks.tobytes() not in self.trials and not deadline.passed:
                     self.descend(goal, picks, deadline)
-            for picks in self._neighbours(self.best(goal).picks):
-                if not deadline.passed:
-                    self.trial(picks)
+            self._change_lines(goal, deadline)
             if deadline.passed or not _gains(self.rank(goal, best), self.rank(goal, self.best(goal))):
                 break
 
@@ -103,14 +102,16 @@ class Stocking:
     def _safe(self, goal: Goal) -> Goal:
         return replace(goal, require=tuple(map(self.correction.moved_in, goal.require)))
 
-    def _neighbours(self, picks: Array) -> list[Array]:
-        """They find what the knapsack cannot see, such as the worth of a priority."""
-        menus, found = self.menus, []
-        for choice in menus.one_step_from(picks):
-            found.append(np.where(np.arange(len(picks)) == menus.owners[choice], choice, picks))
-            if len(found) > _MOST_NEIGHBOURS:
-                return []
-        return found
+    def _change_lines(self, goal: Goal, deadline: Deadline) -> None:
+        """The knapsack cannot see what a priority or a pool is worth, so each is tried, and stocked anew."""
+        for owner in range(len(self.menus.starts)):
+            for choice in self.menus.in_other_lines(self.best(goal).picks[owner]):
+                if deadline.passed or not self._line_changes_left:
+                    return
+                self._line_changes_left -= 1
+                picks = self.best(goal).picks.copy()
+                picks[owner] = choice
+                self.trial(self._proposal(goal, self.trial(picks), 0.0, False))
 
     def _proposal(self, goal: Goal, trial: Trial, slack: float, thorough: bool) -> Array:
         key, values = trial.picks.tobytes(), self.values(trial)
@@ -150,8 +151,8 @@ def _least(menus: Menus, picks: Array, costs: Array, rows: Sequence[_Row], size:
     attempts = [(costs, rows)]
     for missed, kept in ((others, budgets), (budgets, [])):
         attempts += [(np.sum([row.changes / row.size for row in missed], axis=0), kept)] * bool(missed)
-    # Of choices that make no difference, the one in hand stays.
-    choices = np.flatnonzero(menus.is_usable)
+    # No group changes lines here, and of choices that make no difference the one in hand stays.
+    choices = np.flatnonzero(menus.is_usable & menus.stay_in_line(picks))
     choices = choices[np.lexsort((~np.isin(choices, picks), menus.owners[choices]))]
     for number, (objective, limits) in enumerate(attempts):
         uses = np.array([row.changes for row in limits]).reshape(len(limits), len(costs))

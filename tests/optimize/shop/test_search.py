@@ -5,6 +5,7 @@ import pytest
 from sparewise.measures._evaluate import Settings, evaluate
 from sparewise.measures._progress import listening
 from sparewise.optimize import _shop
+from sparewise.optimize._frontier_rows import Axes
 from sparewise.optimize._outcome import conclude
 from sparewise.scenarios import load_study
 from sparewise.scenarios._study import contents
@@ -151,8 +152,23 @@ def test_spaces_that_can_be_proved_are_left_to_the_proofs():
 
 def test_the_frontier_lies_on_that_of_brute_force():
     study = parts_list(0, 5, 1.2, {"minimize": "investment", "require": ["availability >= 0.95"]})
-    values, frame = every_design(study), load_study(study).frontier()
-    assert len(frame) > 15
-    assert frame["availability"].max() == pytest.approx(values["availability"].max())
-    for investment, availability in zip(frame["investment"], frame["availability"], strict=True):
-        assert investment <= 1.04 * values["investment"][values["availability"] >= availability - 1e-9].min()
+    values, space = every_design(study), contents(load_study(study)).space
+    designs = _shop.frontier_designs(space, Axes("investment", "availability", ()), Settings())
+    found = [evaluate(space.system(design)).measures for design in designs]
+    assert len(found) > 15
+    assert max(one["availability"] for one in found) == pytest.approx(values["availability"].max())
+    for one in found:
+        as_good = values["availability"] >= one["availability"] - 1e-9
+        assert one["investment"] <= 1.04 * values["investment"][as_good].min()
+
+
+def test_priorities_and_options_can_be_decisions():
+    study = parts_list(3, 4, 0.7, {"minimize": "cost"}, spares=3, crews=1, pool={"discipline": "preemptive-resume"})
+    for group in study["groups"].values():
+        group["priority"] = {"choose": [1, 2]}
+    dear = study["groups"]["p0"]
+    life = dear.pop("life")
+    dear |= {"unit_price": 400, "options": {"sound": {"life": life}, "frail": {"life": life / 2}}}
+    design = searched(study, Settings("approximate")).design
+    assert (design["groups.p0.option"], design["groups.p0.priority"]) == ("sound", 1)
+    assert 2 in [design[f"groups.p{i}.priority"] for i in (1, 2, 3)]
