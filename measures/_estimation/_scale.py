@@ -25,7 +25,8 @@ class Scale:
     def __init__(self, system: System, keys: Sequence[Key]) -> None:
         names = np.array([name for name, _ in keys])
         spans = np.array([1.0 if time in (None, np.inf) else time for _, time in keys])
-        self._is_share = np.isin(names, (*_CHANCES_OF_SUCCESS, "uptime")) | np.char.endswith(names, ".idle")
+        is_bounded_uptime = (names == "uptime") & np.array([time != np.inf for _, time in keys])
+        self._is_share = np.isin(names, _CHANCES_OF_SUCCESS) | is_bounded_uptime | np.char.endswith(names, ".idle")
         self._is_complement = (names == "unavailability") | np.char.endswith(names, ".utilization")
         self._is_profit = names == "profit"
         self._top = np.where(self._is_profit, system.economics.revenue * spans, np.where(names == "uptime", spans, 1))

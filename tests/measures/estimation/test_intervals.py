@@ -191,3 +191,9 @@ def test_another_process_finds_the_fitted_durations():
 def test_a_confidence_needs_a_fitted_law():
     with pytest.raises(InputError, match="fitted to data, and there are none"):
         study(200, 5).evaluate(confidence=0.95)
+
+
+def test_the_whole_uptime_of_a_unit_that_is_never_repaired():
+    never_repaired = load_study({"groups": {"unit": {"life": fitted("life"), "repair": "none"}}})
+    interval = never_repaired.evaluate(at="inf", confidence=0.95).curve_intervals["uptime"][0]
+    assert ends(interval) == pytest.approx(1 / stats.gamma(COUNT, scale=1 / LIVES.sum()).ppf([0.975, 0.025]), rel=0.04)
