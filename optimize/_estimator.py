@@ -1,7 +1,6 @@
 """Measures of one design within an effort limit: exact where they can be, simulated where not."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 from ..measures._evaluate import Settings
@@ -12,21 +11,12 @@ from ._goal import PROOF_GAP
 from ._table import ERRORS
 
 
-@dataclass(frozen=True)
-class Estimator:
-    """A measurer. One seed serves every design, so their differences are less noisy than their values."""
-
-    settings: Settings
-    max_events: int
-
-    def __call__(self, system: System, names: Sequence[str]) -> dict[str, float]:
-        routes, values = self.routes(system), {}
-        for name in names:
-            values |= with_error(routes.finding_of(name), name)
-        return values
-
-    def routes(self, system: System) -> Routes:
-        return Routes(system, replace(self.settings, max_events=self.max_events))
+def estimated_values(settings: Settings, system: System, names: Sequence[str]) -> dict[str, float]:
+    """With its settings, a measurer. One seed serves every design, so differences are less noisy than values."""
+    routes, values = Routes(system, settings), {}
+    for name in names:
+        values |= with_error(routes.finding_of(name), name)
+    return values
 
 
 def approximate_values(system: System, names: Sequence[str]) -> dict[str, float]:

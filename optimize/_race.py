@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..measures._evaluate import Settings, evaluate
 from ..measures._tallies import Array
 from ._deadline import OUT_OF_TIME, Deadline
 from ._enumeration import Enumeration
-from ._estimator import Estimator
+from ._estimator import estimated_values
 from ._evaluator import Evaluator, Systems
 from ._goal import best_case, excess, is_feasible, loss, measures_needed, shortfall
 from ._layout import Layout, alike, by_count, placed
@@ -35,7 +36,8 @@ _MOST_TUNED = 6
 
 def estimating(space: Systems, names: list[str], settings: Settings, events: int, precision: float) -> Evaluator:
     settings = replace(settings, precision=max(precision, settings.precision), seed=settings.seed ^ _SEED_OFFSET)
-    return Evaluator(space, names, Estimator(settings, events), closed_forms=settings.method != "simulate")
+    measurer = partial(estimated_values, replace(settings, max_events=events))
+    return Evaluator(space, names, measurer, closed_forms=settings.method != "simulate")
 
 
 def screener(space: Systems, names: list[str], settings: Settings) -> Evaluator:

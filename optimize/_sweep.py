@@ -29,7 +29,7 @@ _MOST_CELLS = 150_000_000
 _SIMULATED = " that must be simulated"
 # Values taken along each of one, two and more continuous ranges.
 _GRID_SIZES = (21, 11, 5)
-_MOST_IN_FULL, _MOST_IN_FULL_IF_BRIEF = 500, 50
+_MOST_IN_FULL = 500
 # Simulated events in a whole sweep, and for one design at least and at most.
 _EVENTS, _FEWEST_EVENTS, _MOST_EVENTS = 300_000_000, 1_000_000, 50_000_000
 
@@ -58,15 +58,14 @@ def tabulate(
 ) -> tuple[Table, Array]:
     """These designs with their measures, and each one's method. Adds to `notes`.
 
-    Of many designs, measures that have no closed form are left out if the `needed` ones have one. A `brief` table
-    does that sooner, and runs no simulation for a measure that is not needed.
+    `mttf` and `reliability` can be slow. Unless they are `needed`, a `brief` table has them only from a closed form,
+    and so has a long table whose other measures all have one.
     """
     evaluator = Evaluator(space, needed)
     methods = np.empty(len(points), dtype=object)
     table = Table.blank(points, needed)
     if settings.method in ("auto", "exact") and len(points):
-        may_skip = len(points) > (_MOST_IN_FULL_IF_BRIEF if brief else _MOST_IN_FULL)
-        table = _in_batches(evaluator, points, methods, notes, may_skip)
+        table = _in_batches(evaluator, points, methods, [] if brief else notes, brief or len(points) > _MOST_IN_FULL)
     _singly(evaluator, settings, table, methods, notes, brief)
     return table, methods
 
@@ -177,8 +176,7 @@ class _Row:
         system = self.space.system(design)
         allows_gaps = {*FIRST_FAILURE, *MISSION}.isdisjoint(self.needed)
         routes, values = Routes(system, self.settings, allows_gaps), {}
-        is_brief = self.brief and not routes.leading.method.is_exact
-        for finding in [routes.leading, *map(routes.finding_of, self.needed)] if is_brief else routes.findings():
+        for finding in [routes.leading, *map(routes.finding_of, self.needed)] if self.brief else routes.findings():
             for name in finding.values:
                 values |= with_error(finding, name)
         return str(routes.leading.method), values | static_measures(system) | static_values(system, self.needed)
