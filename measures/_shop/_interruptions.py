@@ -22,7 +22,7 @@ def repeated(laws: Sequence[Duration], rates: Array, lines: Array, pool: Pool, g
     tables = {law: survival(law, grid.edges * pool.speed) for law in set(laws)}
     work = rates * [law.mean / pool.speed for law in laws]
     for number in range(1, lines.max() + 1):
-        own, ahead = np.flatnonzero(lines == number), work[lines < number].sum()
+        own, ahead = np.flatnonzero(lines == number).tolist(), work[lines < number].sum()
         lasting, hazard = np.array([tables[laws[row]] for row in own]), np.zeros(len(grid.edges))
         longer = squared_cvs = np.ones(len(own))
         for _ in range(4):

@@ -36,7 +36,7 @@ class Block:
         # By group, level and point.
         self.up, self.down, self.failures = np.empty((3, *holds.shape, len(circle)), dtype=complex)
         self._ample_chances, self.log_scale = [], others.copy()
-        for ladders in sources.ladders():
+        for ladders in sources.ladders:
             rows = ladders.rows
             chances, logs = ladders.chances(away[rows])
             self.up[rows], self.down[rows], self.failures[rows] = _split_sums(chances, self._step(rows), sources[rows])
@@ -53,7 +53,7 @@ class Block:
     @cached_property
     def _chances(self) -> list[Array]:
         """For each set of groups, the chances by count of failed units, group and level."""
-        pairs = zip(self.sources.ladders(), self._ample_chances, strict=True)
+        pairs = zip(self.sources.ladders, self._ample_chances, strict=True)
         return [chances * self._corrections(ladders.rows, len(chances)) for ladders, chances in pairs]
 
     def _step(self, rows: Array) -> Array:
@@ -65,16 +65,16 @@ class Block:
         """By count, group and level: what the rule on the jobs in hand does to the chances with ample crews."""
         term, step = self.weights / self._totals[rows], self._step(rows)
         factors = np.empty((counts, *term.shape[:2]))
-        for factor in factors:
-            factor[:] = term.sum(axis=2).real
+        for count in range(counts):
+            factors[count] = term.sum(axis=2).real
             term *= step
         return np.maximum(factors, 0)
 
     def what_if(self, variants: Sources, owners: Array) -> Array:
         """The fields of `Means` for each variant, if it took the place of its owner and the levels stayed."""
         away = self.windows + self.holds[owners] * (variants.repair / self.sources.repair[owners])[:, None]
-        means = np.empty((len(Means.__dataclass_fields__), *away.shape))
-        for ladders in variants.ladders():
+        means = Means.blank(away.shape)
+        for ladders in variants.ladders:
             chances = ladders.chances(away[ladders.rows])[0]
             rows, places = np.unique(owners[ladders.rows], return_inverse=True)
             chances *= self._corrections(rows, len(chances))[:, places] + 1e-200
@@ -84,15 +84,15 @@ class Block:
     @cached_property
     def means(self) -> Array:
         """The fields of `Means`."""
-        means = np.empty((len(Means.__dataclass_fields__), *self.holds.shape))
-        for ladders, chances in zip(self.sources.ladders(), self._chances, strict=True):
+        means = Means.blank(self.holds.shape)
+        for ladders, chances in zip(self.sources.ladders, self._chances, strict=True):
             means[:, ladders.rows] = ladders.means(chances)
         return means
 
     def distributions(self, shares: Array) -> Array:
         """For each group, the chances of 0, 1, ... failed units, as an array of arrays."""
         found = np.empty(len(self.sources), dtype=object)
-        for ladders, chances in zip(self.sources.ladders(), self._chances, strict=True):
+        for ladders, chances in zip(self.sources.ladders, self._chances, strict=True):
             for row, units, column in zip(ladders.rows, ladders.units, (chances @ shares).T, strict=True):
                 found[row] = column[: units + 1]
         return found

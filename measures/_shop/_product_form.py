@@ -58,7 +58,7 @@ def exact_queue(pool: Pool, groups: Sequence[Group], rows: Array, step: float, d
 def _levels_that_matter(sources: Sources, windows: Array, log_weights: Array) -> Array:
     away = np.broadcast_to(windows + sources.repair[0], (len(sources), len(windows)))
     downs = [np.zeros((1, len(windows)))]
-    for ladders in sources.ladders():
+    for ladders in sources.ladders:
         chances, logs = ladders.chances(away[ladders.rows])
         log_weights = log_weights + logs.sum(axis=0)
         downs.append(np.log(np.maximum(ladders.means(chances)[0], 1e-300)))

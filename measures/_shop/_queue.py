@@ -7,7 +7,7 @@ the other lines are Poisson streams.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import exp
+from math import exp, log1p
 
 import numpy as np
 
@@ -130,7 +130,7 @@ class _LineSolver:
         # By now nearly all of every group's units would be waiting.
         drained = 3 * np.max(sources.units / sources.full_rate)
         longest = min(drained, 8 * (sources.units @ sources.repair / self.crews + grid.spacing) / (1 - self.load_ahead))
-        places = np.arange(0, np.log1p(longest / grid.spacing) + 1, 0.45)
+        places = np.arange(0, log1p(longest / grid.spacing) + 1, 0.45)
         windows = grid.spacing * np.expm1(places)
         holds = np.repeat(sources.repair[:, None], len(windows), axis=1)
         block = self._busy(windows, holds, np.full(len(windows), self.others))

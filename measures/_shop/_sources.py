@@ -1,6 +1,6 @@
 """Groups as finite sources of jobs, in arrays with an entry for each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -23,9 +23,13 @@ class Sources:
 
     @classmethod
     def of(cls, groups: Sequence[Group], speeds: Any) -> Self:
-        counts = np.array([(group.required, group.spares) for group in groups], dtype=int).T
-        rates = np.array([(1 / group.life.mean, _spare_failure_rate(group)) for group in groups]).T
-        return cls(*counts, *rates, np.array([group.repair[0].mean for group in groups]) / speeds)
+        return cls(
+            np.array([group.required for group in groups], dtype=int),
+            np.array([group.spares for group in groups], dtype=int),
+            np.array([1 / group.life.mean for group in groups]),
+            np.array([_spare_failure_rate(group) for group in groups]),
+            np.array([group.repair[0].mean for group in groups]) / speeds,
+        )
 
     def __len__(self) -> int:
         return len(self.required)
@@ -46,18 +50,15 @@ class Sources:
         return self.required * self.failure_rate + self.spares * self.spare_failure_rate
 
     @cached_property
-    def _ladders(self) -> list["Ladders"]:
+    def ladders(self) -> list["Ladders"]:
+        """The groups in sets of like size, so that little work goes on padding."""
         sizes = np.ceil(np.log2(np.maximum(self.units, 4)))
         return [Ladders(self, np.flatnonzero(sizes == size)) for size in np.unique(sizes)]
 
-    def ladders(self) -> Iterator["Ladders"]:
-        """The groups in sets of like size, so that little work goes on padding."""
-        return iter(self._ladders)
-
     def means_if_away(self, away: Array) -> "Means":
         """With a crew for every unit, if a failed unit is away for these times: a row for each group."""
-        means = np.empty((len(Means.__dataclass_fields__), *away.shape))
-        for ladders in self.ladders():
+        means = Means.blank(away.shape)
+        for ladders in self.ladders:
             means[:, ladders.rows] = ladders.means(ladders.chances(away[ladders.rows])[0])
         return Means(*means)
 
@@ -71,6 +72,11 @@ class Means:
     failed: Array
     shortage: Array
     repairs: Array
+
+    @staticmethod
+    def blank(shape: tuple[int, ...]) -> Array:
+        """Room for the fields, one after another."""
+        return np.empty((len(fields(Means)), *shape))
 
 
 class Ladders:

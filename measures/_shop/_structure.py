@@ -58,7 +58,7 @@ class Reading:
         up, down = max(float(whole.up[0]), 0), max(float(whole.down[0]), 0)
         self.up, self.down = up / (up + down), down / (up + down)
         # Whether groups that share a queue had to be taken as independent, as their blocks also span other queues.
-        self.is_tangled = max(self._averaged.values(), default=0) > 1
+        self.is_tangled = any(count > 1 for place, count in self._averaged.items() if len(place) == 1)
         self.system_failures = np.empty(len(system.groups))
         # For each line, by group and level: the share of time at that level with the system up just if the group is.
         self.critical: list[Array] = []
@@ -66,7 +66,7 @@ class Reading:
             critical = self._critical[place]
             self.system_failures[line.rows] = np.maximum((critical * line.by_scenario("failures")).sum(axis=1).real, 0)
             starts = np.flatnonzero(np.diff(line.levels, prepend=-1))
-            self.critical.append(np.maximum(np.add.reduceat(critical.real, starts, axis=1), 0))
+            self.critical.append(np.maximum(np.add.reduceat(np.real(critical), starts, axis=1), 0))
 
     def _add_groups(self, system: System, place: _Place, line: Line) -> None:
         ups, downs = line.by_scenario("up"), line.by_scenario("down")
@@ -81,12 +81,14 @@ class Reading:
             return self._groups[member][1] if isinstance(member, str) else self._block(member, place)
         fine, average = self._member(member, inner), self._averages[inner]
         self._averaged[inner] += 1
-        return _Read((fine.up @ average).real, (fine.down @ average).real, lambda weight: fine.credit(average @ weight))
+        return _Read(
+            np.real(fine.up @ average), np.real(fine.down @ average), lambda weight: fine.credit(average @ weight)
+        )
 
     def _loner(self, name: str, place: _Place) -> _Read:
         own, fine = self._groups[name]
         average, size = self._averages[own][:, 0], len(self._averages[place]) if place else 1
-        up, down = (np.full(size, (chance @ average).real) for chance in (fine.up, fine.down))
+        up, down = (np.full(size, np.real(chance @ average)) for chance in (fine.up, fine.down))
         return _Read(up, down, lambda weight: fine.credit(average * weight.sum().real))
 
     def _inner_place(self, member: Block | str, place: _Place) -> _Place | None:

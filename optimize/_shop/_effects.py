@@ -26,7 +26,7 @@ class Effects:
         system, size = solution.system, len(menus.owners)
         self._speeds = np.array([system.pool_of(group).speed for group in system.groups])[menus.owners]
         # The system's down time and failures that are owed to the choice, and the choice's own means.
-        self._own = np.zeros((len(Means.__dataclass_fields__), size))
+        self._own = Means.blank((size,))
         self._critical = [
             critical + _LEAST_CRITICAL * line.shares
             for line, critical in zip(solution.lines, solution.reading.critical, strict=True)

@@ -42,9 +42,10 @@ class Menus:
             self._points = [m.layout.gridded(own, sizes) for m, own in zip(members, designs, strict=True)]
             if sum(map(len, self._points)) <= MOST_CHOICES:
                 break
-        counts = list(map(len, self._points))
+        counts: Array = np.array(list(map(len, self._points)))
         # The group of each choice, and the first choice of each group.
-        self.owners, self.starts = np.repeat(np.arange(len(members)), counts), np.cumsum(counts) - counts
+        self.owners: Array = np.repeat(np.arange(len(members)), counts)
+        self.starts: Array = np.cumsum(counts) - counts
         self.systems = [
             member.as_written(member.layout.design(point))
             for member, points in zip(members, self._points, strict=True)
@@ -68,11 +69,16 @@ class Menus:
             point[member.axes] = points[row]
         return layout.settled(point[np.newaxis])[0]
 
+    def distances(self, picks: Array) -> Array:
+        """How far each choice lies from its group's pick: in spares, or in tenths of its repair time."""
+        spares, repairs, held = self.sources.spares, np.log(self.sources.repair), picks[self.owners]
+        return np.maximum(np.abs(spares - spares[held]), 10 * np.abs(repairs - repairs[held]))
+
     def stay_in_line(self, picks: Array) -> Array:
         """Which choices keep their group's priority and pool, or cannot be reached by changing those alone."""
         stay = self._lines == self._lines[picks][self.owners]
         for owner in np.unique(self.owners[~stay]):
-            if not self.in_other_lines(picks[owner]):
+            if not self.in_other_lines(int(picks[owner])):
                 stay[self.owners == owner] = True
         return stay
 
@@ -83,7 +89,7 @@ class Menus:
     def in_other_lines(self, pick: int) -> list[int]:
         """The choices that differ from this one in their priority or their pool alone."""
         group = self.groups[pick]
-        others = np.flatnonzero((self.owners == self.owners[pick]) & (self._lines != self._lines[pick]))
+        others = np.flatnonzero((self.owners == self.owners[pick]) & (self._lines != self._lines[pick])).tolist()
         return [row for row in others if replace(self.groups[row], priority=group.priority, pool=group.pool) == group]
 
     def static(self, name: str) -> Array:

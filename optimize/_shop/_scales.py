@@ -50,39 +50,61 @@ def downtime_price(name: str, system: System) -> float:
 
 
 @dataclass(frozen=True)
+class _PowerLaw:
+    """The true size of a measure, as it follows the approximate size near one design."""
+
+    approximate: float
+    true: float
+    power: float = 1.0
+
+    def __call__(self, approximate: float) -> float:
+        return self.true * float(np.clip(approximate / self.approximate, 0, 1e50)) ** self.power
+
+    def after(self, earlier: "_PowerLaw", doubt: float) -> "_PowerLaw":
+        """With the power that joins it to an earlier one, if the two lie far enough apart to tell."""
+        apart = np.log(self.approximate / earlier.approximate)
+        if abs(apart) < 0.1 + 5 * doubt:
+            return replace(self, power=earlier.power)
+        return replace(self, power=float(np.clip(np.log(self.true / earlier.true) / apart, 0.5, 3)))
+
+
+@dataclass(frozen=True)
 class Correction:
     """What a better solver found at one design, carried over to the designs near it."""
 
-    factors: Mapping[str, float] = field(default_factory=dict)
+    laws: Mapping[str, _PowerLaw] = field(default_factory=dict)
     offsets: Mapping[str, float] = field(default_factory=dict)
     # How far each corrected measure may still be off, as a share of its scaled value.
     doubts: Mapping[str, float] = field(default_factory=dict)
 
-    @classmethod
-    def between(cls, system: System, raw: Values, found: Values, errors: Values, trust: float) -> "Correction":
+    def revised(self, system: System, raw: Values, found: Values, errors: Values, trust: float) -> "Correction":
         """`trust` is the relative error expected of the approximation. A rougher finding counts for little."""
-        resting, factors, doubts = found["resting"], {}, {}
+        resting, laws, doubts = found["resting"], {}, {}
         for name in raw.keys() - {"availability", "resting"}:
-            if is_static(name) or not np.isfinite(found[name]):
+            if is_static(name) or not np.isfinite(found[name] + raw[name]):
                 continue
             size = abs(scaled(name, found[name])) + _TINY
-            doubts[name] = abs(scaled(name, found[name] + errors.get(name, 0.0)) - scaled(name, found[name])) / size
-            if name not in COSTS:
-                weight = trust**2 / (trust**2 + min(doubts[name], 1e3) ** 2) if doubts[name] < 0.5 else 0.0
-                size = max(size - resting * (name == "unavailability"), _TINY)
-                factors[name] = (size / max(scaled(name, raw[name]), _TINY)) ** weight
-                doubts[name] = doubts[name] * weight**0.5 if weight else trust
+            doubt = abs(scaled(name, found[name] + errors.get(name, 0.0)) - scaled(name, found[name])) / size
+            if name in COSTS:
+                doubts[name] = doubt
+                continue
+            weight = trust**2 / (trust**2 + doubt**2) if doubt < 0.5 else 0.0
+            doubts[name] = doubt * weight**0.5 if weight else trust
+            approximate, size = max(scaled(name, raw[name]), _TINY), size - resting * (name == "unavailability")
+            law = _PowerLaw(approximate, max(size, _TINY) ** weight * approximate ** (1 - weight))
+            laws[name] = law.after(self.laws[name], doubt) if name in self.laws else law
         doubts["availability"] = doubts["unavailability"]
-        first = cls(factors, {"unavailability": resting}).applied(system, raw)
+        first = Correction(laws, {"unavailability": resting}).applied(system, raw)
         offsets = {name: scaled(name, found[name]) - scaled(name, first[name]) for name in COSTS if name in doubts}
-        return cls(factors, {"unavailability": resting, **offsets}, doubts)
+        return Correction(laws, {"unavailability": resting, **offsets}, doubts)
 
     def factor(self, name: str) -> float:
-        return self.factors.get(name, 1.0)
+        """What turns a small change in the approximate measure into the true change."""
+        law = self.laws.get(name)
+        return law.power * law.true / law.approximate if law else 1.0
 
     def applied(self, system: System, raw: Values) -> dict[str, float]:
-        values = {name: unscaled(name, scaled(name, raw[name]) * factor) for name, factor in self.factors.items()}
-        values = {**raw, **values}
+        values = {**raw, **{name: unscaled(name, law(scaled(name, raw[name]))) for name, law in self.laws.items()}}
         more_down = min(values["unavailability"], 1) - raw["unavailability"]
         more_failures = values["failure_frequency"] - raw["failure_frequency"]
         resting = self.offsets.get("unavailability", 0.0)

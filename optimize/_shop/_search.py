@@ -129,9 +129,10 @@ class _Search:
         errors = {name: caution * evaluation.errors.get(name, 0.0) for name in values if not is_static(name)}
         if self.settings.method == "approximate":  # The user has chosen to take it at its word.
             errors = {}
-        correction = Correction.between(
-            trial.system, trial.raw, values, errors, _trust(trial) if is_covered else _ROUGH_TRUST
-        )
+        # A correction that was made with other crews says nothing of how the error grows with these.
+        earlier = stocking.correction if stocking.judged else Correction()
+        trust = _trust(trial) if is_covered else _ROUGH_TRUST
+        correction = earlier.revised(trial.system, trial.raw, values, errors, trust)
         if evaluation.events:
             self._anchors[id(stocking)] = trial
             is_blurred = evaluation.errors.get("unavailability", 0.0) > _BLURRED * values["unavailability"]

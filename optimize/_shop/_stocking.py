@@ -25,7 +25,7 @@ from ._effects import Effects
 from ._menus import Menus
 from ._scales import FALLING, Correction, Values, scaled
 
-_MOST_STEPS = 8
+_MOST_STEPS, _MOST_POLISHES = 20, 6
 # A step that gains less than this share of the objective is the last.
 _STALLED = 3e-4
 # The knapsack counts outages that overlap twice, so designs a little over a limit by its count are worth a look.
@@ -69,21 +69,33 @@ class Stocking:
         return min(self.trials.values(), key=lambda trial: self.rank(goal, trial))
 
     def descend(self, goal: Goal, start: Array, deadline: Deadline, thorough: bool = False) -> None:
-        trial, stalls = self.trial(start), 0
+        """A proposal that turns out far worse, as when groups that back each other up all shed spares, is reined in."""
+        trial = self.trial(start)
+        reach, moving = np.inf, np.arange(len(start))
         for _ in range(_MOST_STEPS):
-            before = self.rank(goal, self.best(goal))
-            picks = self._proposal(goal, trial, 0.0, thorough)
-            is_new = picks.tobytes() not in self.trials
-            trial = self.trial(picks)
-            stalls += not _gains(before, self.rank(goal, trial))
-            if not is_new or stalls > 1 or (stalls and not self.rank(goal, trial)[0]) or deadline.passed:
+            distances = self.menus.distances(trial.picks)
+            allowed = (distances <= reach) & np.isin(self.menus.owners, moving)
+            proposed = self.trial(self._proposal(goal, trial, 0.0, thorough, allowed))
+            before, after = self.rank(goal, trial), self.rank(goal, proposed)
+            changed = np.flatnonzero(proposed.picks != trial.picks)
+            if deadline.passed:
+                break
+            if _gains(before, after):
+                trial, moving = proposed, np.arange(len(start))
+            elif not _backfires(before, after):
+                break
+            elif (furthest := distances[proposed.picks].max()) > 1:
+                reach = furthest // 2 or 1
+            elif len(changed) > 1:
+                moving = changed[::2]
+            else:
                 break
 
     def polish(self, goal: Goal, deadline: Deadline) -> None:
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MOST_POLISHES):
             best = self.best(goal)
             self.descend(goal, best.picks, deadline, thorough=True)
-            starts = [self._proposal(goal, self.best(goal), slack, False) for slack in _SLACKS if not deadline.passed]
+            starts = [self._proposal(goal, self.best(goal), slack) for slack in _SLACKS if not deadline.passed]
             for picks in starts:
                 if picks.tobytes() not in self.trials and not deadline.passed:
                     self.descend(goal, picks, deadline)
@@ -111,9 +123,11 @@ class Stocking:
                 self._line_changes_left -= 1
                 picks = self.best(goal).picks.copy()
                 picks[owner] = choice
-                self.trial(self._proposal(goal, self.trial(picks), 0.0, False))
+                self.trial(self._proposal(goal, self.trial(picks), 0.0))
 
-    def _proposal(self, goal: Goal, trial: Trial, slack: float, thorough: bool) -> Array:
+    def _proposal(
+        self, goal: Goal, trial: Trial, slack: float, thorough: bool = False, allowed: Array | bool = True
+    ) -> Array:
         key, values = trial.picks.tobytes(), self.values(trial)
         if self._latest is None or self._latest[0] != key:
             self._latest = key, solve_quickly(stand_in(trial.system))
@@ -132,7 +146,9 @@ class Stocking:
                 rows.append(_Row(column, room + give * abs(limit), abs(limit) or 1.0, is_static(item.measure)))
         costs = signed(goal.measure, not goal.maximize)[1]
         size = abs(scaled(goal.measure, values[goal.measure])) if thorough else None
-        return _least(self.menus, trial.picks, costs, rows, size)
+        open_to = self.menus.is_usable & self.menus.stay_in_line(trial.picks) & allowed
+        open_to[trial.picks] = True
+        return _least(self.menus.owners, np.flatnonzero(open_to), trial.picks, costs, rows, size)
 
 
 @dataclass(frozen=True)
@@ -145,19 +161,20 @@ class _Row:
     is_static: bool
 
 
-def _least(menus: Menus, picks: Array, costs: Array, rows: Sequence[_Row], size: float | None) -> Array:
+def _least(
+    owners: Array, choices: Array, picks: Array, costs: Array, rows: Sequence[_Row], size: float | None
+) -> Array:
     """The cheapest picks within the limits, or else those that come nearest. With a `size`, to within a share of it."""
     budgets, others = ([row for row in rows if row.is_static == wanted] for wanted in (True, False))
     attempts = [(costs, rows)]
     for missed, kept in ((others, budgets), (budgets, [])):
         attempts += [(np.sum([row.changes / row.size for row in missed], axis=0), kept)] * bool(missed)
-    # No group changes lines here, and of choices that make no difference the one in hand stays.
-    choices = np.flatnonzero(menus.is_usable & menus.stay_in_line(picks))
-    choices = choices[np.lexsort((~np.isin(choices, picks), menus.owners[choices]))]
+    # Of choices that make no difference, the one in hand stays.
+    choices = choices[np.lexsort((~np.isin(choices, picks), owners[choices]))]
     for number, (objective, limits) in enumerate(attempts):
         uses = np.array([row.changes for row in limits]).reshape(len(limits), len(costs))
         rooms = np.array([row.room for row in limits])
-        problem = Knapsack(menus.owners[choices], objective[choices], uses[:, choices], rooms, np.arange(len(choices)))
+        problem = Knapsack(owners[choices], objective[choices], uses[:, choices], rooms, np.arange(len(choices)))
         found = solve_roughly(problem)
         if size is not None and not number:
             gap = _KNAPSACK_GAP * size
@@ -172,6 +189,12 @@ def _gains(before: tuple[float, float], after: tuple[float, float]) -> bool:
     if before[0] or after[0]:
         return after[0] < before[0] * (1 - _STALLED)
     return after[1] < before[1] - _STALLED * abs(before[1])
+
+
+def _backfires(before: tuple[float, float], after: tuple[float, float]) -> bool:
+    if before[0] or after[0]:
+        return after[0] > before[0] + _STALLED
+    return after[1] > before[1] + _STALLED * abs(before[1])
 
 
 def _measures(system: System, solution: Solution, names: Sequence[str]) -> Mapping[str, float]:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from sparewise.measures._evaluate import Settings, evaluate
 from sparewise.measures._progress import listening
+from sparewise.measures._shop import exact_long_run
 from sparewise.optimize import _shop
 from sparewise.optimize._frontier_rows import Axes
 from sparewise.optimize._outcome import conclude
@@ -160,6 +161,18 @@ def test_the_frontier_lies_on_that_of_brute_force():
     for one in found:
         as_good = values["availability"] >= one["availability"] - 1e-9
         assert one["investment"] <= 1.04 * values["investment"][as_good].min()
+
+
+def test_groups_that_back_each_other_up_do_not_all_keep_or_shed_their_spares():
+    goal = {"minimize": "cost"}
+    structure = {"series": [{"parallel": ["p0", "p1"]}, {"parallel": ["p2", "p3"]}]}
+    study = parts_list(4, 4, 0.6, goal, spares=8, crews=1, structure=structure)
+    found = searched(study).measures["cost"]
+    space, costs = contents(load_study(study)).space, []
+    for stock in itertools.product(range(3), repeat=4):
+        design = {"crews.shop.count": 1} | {f"groups.p{i}.spares": spares for i, spares in enumerate(stock)}
+        costs.append(exact_long_run(space.system(design)).values["cost"])
+    assert found <= 1.02 * min(costs)
 
 
 def test_priorities_and_options_can_be_decisions():
