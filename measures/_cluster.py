@@ -40,10 +40,11 @@ def _knock(address: str) -> None:
     import asyncio
     from concurrent.futures import ThreadPoolExecutor
 
-    from distributed import Security, comm
+    from distributed import Security
+    from distributed.comm.core import connect as open_link
 
     async def greet() -> None:
-        opening = comm.connect(address, _CONNECT_SECONDS, **Security().get_connection_args("client"))
+        opening = open_link(address, _CONNECT_SECONDS, **Security().get_connection_args("client"))
         await (await asyncio.wait_for(opening, _CONNECT_SECONDS)).close()
 
     with ThreadPoolExecutor(1) as apart:  # The caller's thread may have an event loop already, as in a notebook.
