@@ -39,16 +39,21 @@ KINDS: dict[str, tuple[Law, float, Discipline]] = {
     "priority, lognormal cv 1": (lognormal(1), 10, Discipline.PRIORITY),
     "preemptive-resume, lognormal cv 1": (lognormal(1), 10, Discipline.RESUME),
     "preemptive-repeat, lognormal cv 0.7": (lognormal(0.7), 10, Discipline.REPEAT),
+    "redundant pairs, lognormal cv 1": (lognormal(1), 10, Discipline.FIFO),
+    "redundant pairs, with priority": (lognormal(1), 10, Discipline.PRIORITY),
 }
 
 
 def made_up(kind: str, load: float, crews: int, size: int, seed: int) -> System:
-    """Groups in series with three priorities and all kinds of standby, stocked to be down 2% to 20% of the time."""
+    """Groups in series, singly or in pairs, with three priorities and all kinds of standby, and a plausible stock."""
     (law, spread, discipline), random = KINDS[kind], np.random.default_rng(seed)
     required, repairs = random.choice([1, 1, 2, 4, 6], size), 24 * spread ** random.random(size)
     lives = 20 ** random.random(size)
     standbys = random.choice(3, size, p=[0.8, 0.1, 0.1])
     spares, allowed = np.full(size, 3), random.choice([0.05, 0.1, 0.2]) / size
+    members: list[Block | str] = [f"g{i}" for i in range(size)]
+    if "pairs" in kind:
+        members, allowed = [Block(pair, 1) for pair in zip(members[::2], members[1::2], strict=True)], allowed**0.5
 
     def system() -> System:
         running = required + spares * np.array([0, 0.2, 1])[standbys]
@@ -66,7 +71,7 @@ def made_up(kind: str, load: float, crews: int, size: int, seed: int) -> System:
             )
             for i in range(size)
         )
-        return System(groups, Block(tuple(group.name for group in groups), size), (Pool("shop", crews, discipline),))
+        return System(groups, Block(tuple(members), len(members)), (Pool("shop", crews, discipline),))
 
     for _ in range(3):
         for row, chances in enumerate(_shop.long_run(system()).distributions().values()):

@@ -170,7 +170,8 @@ class _LineSolver:
     ) -> tuple[Array, Array]:
         """The holds and the others' jobs in hand. A long window points to a long repair in hand, and to urgent ones."""
         grid, crews, sources = self.grid, self.crews, self.sources
-        residuals = self.shop.residuals[self.own]
+        # A job that can be interrupted stays started for longer than its repair takes.
+        residuals = grid.scaled(self.shop.residuals[self.own], 1 - self.load_ahead * self.shop.preempts)
         started = np.interp(grid.edges - grid.middles[:, None], grid.edges, beyond(masses * own_loads))
         found = cells(self._jump(residuals, self.holding_up)) @ cells(started)
         found += cells(self._jump(residuals, crews)) * entering * self._load(self.own) / self._load(self.present)
