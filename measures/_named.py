@@ -9,7 +9,7 @@ from ._system import System
 from ._tallies import Array, Tallies
 
 FIRST_FAILURE = ("mttf", "mttf_std")
-MISSION = ("reliability",)
+MISSION: tuple[str, ...] = ("reliability",)
 WINDOW_CURVES = ("interval_reliability", "joint_availability")
 
 
