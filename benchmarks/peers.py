@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import workloads
-from timing import use_one_core, warm_median
+from timing import use_one_core, warm_medians
 
 use_one_core()
 
@@ -41,8 +41,7 @@ def sweep() -> Race:
             for rate in np.linspace(0.5, 3, 251)
         ]
 
-    ours, table = warm_median(lambda: load_study(workloads.trade_table()).sweep(), runs=11)
-    theirs, expected = warm_median(peer, runs=3)
+    (ours, table), (theirs, expected) = warm_medians(lambda: load_study(workloads.trade_table()).sweep(), peer)
     table = table.sort_values([f"groups.unit.{key}" for key in ("spares", "crew.count", "repair.rate")])
     worst = np.abs(table["unavailability"].to_numpy() / expected - 1).max()
     return Race(ours, theirs, check(worst < 1e-9, f"{len(table):,} unavailabilities agree to {worst:.0e}"))
@@ -65,10 +64,12 @@ def large_chain() -> Race:
         model = stormpy.build_model(program, formulas)
         return stormpy.model_checking(model, formulas[0]).get_value(model.initial_states[0])
 
-    ours, down = warm_median(lambda: load_study(workloads.priority_classes()).evaluate().measures["unavailability"])
+    def own() -> float | None:
+        return load_study(workloads.priority_classes()).evaluate().measures["unavailability"]
+
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "plant.prism")).write_text("\n".join(lines))
-        theirs, expected = warm_median(lambda: peer(path))
+        (ours, down), (theirs, expected) = warm_medians(own, lambda: peer(path), runs=9)
     return Race(ours, theirs, check(down and abs(expected / down - 1) < 1e-3, f"{down:.10g} against {expected:.10g}"))
 
 
@@ -88,10 +89,10 @@ def simulation() -> Race:
         bank = RepairableRBD(edges, dict.fromkeys(range(10), unit), k={"out": 8}, repair_crews=2)
         return bank.availability(horizon, mc_samples=histories, seed=1, engine="numba")
 
-    ours, result = warm_median(
-        lambda: load_study(workloads.wearing_bank()).evaluate(method="simulate", precision=0.003)
-    )
-    theirs, other = warm_median(peer, runs=3)
+    def own() -> Any:
+        return load_study(workloads.wearing_bank()).evaluate(method="simulate")
+
+    (ours, result), (theirs, other) = warm_medians(own, peer, runs=9)
     down, expected = result.measures["unavailability"], other.system_downtime / horizon / histories
     assert down and result.events
     their_events = 2 * (result.measures["groups.bank.repairs"] or 0) * horizon * histories
@@ -119,8 +120,10 @@ def joint_choice() -> Race:
         problem.set_objective(line.MinimizeCost({shop: 10.0}, {shop: 20.0}, subject_to=[target]))
         return problem.solve(seed=1).objective_value
 
-    ours, cost = warm_median(lambda: load_study(workloads.joint_choice()).optimize().measures["cost"], runs=11)
-    theirs, expected = warm_median(peer, runs=3)
+    def own() -> float | None:
+        return load_study(workloads.joint_choice()).optimize().measures["cost"]
+
+    (ours, cost), (theirs, expected) = warm_medians(own, peer, runs=3)
     return Race(ours, theirs, check(cost and abs(cost - 33.8136) < 1e-4, f"cost {cost:.4f} against {expected:.4f}"))
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import workloads
-from timing import peak_megabytes, use_one_core, warm_median
+from timing import peak_megabytes, use_one_core, warm_medians
 
 use_one_core()
 
@@ -66,7 +66,7 @@ ROWS: dict[str, Callable[[], str]] = {
 
 
 def measure(name: str) -> str:
-    seconds, answer = warm_median(ROWS[name], runs=3)
+    [(seconds, answer)] = warm_medians(ROWS[name], runs=3)
     return f"| {name} | {seconds:.3g} s | {peak_megabytes():.0f} MB | {answer} |"
 
 
@@ -77,4 +77,4 @@ if __name__ == "__main__":
             print(pool.submit(measure, row).result(), flush=True)
     for arguments in (["--help"], ["optimize", PUMP_STATION.name]):
         run = partial(subprocess.run, [COMMAND, *arguments], cwd=PUMP_STATION.parent, capture_output=True, check=True)
-        print(f"| `sparewise {' '.join(arguments)}` | {warm_median(run, runs=9)[0]:.3g} s | | |")
+        print(f"| `sparewise {' '.join(arguments)}` | {warm_medians(run, runs=9)[0][0]:.3g} s | | |")

@@ -6,9 +6,7 @@ import sys
 from collections.abc import Callable
 from statistics import median
 from time import perf_counter
-from typing import TypeVar
-
-Result = TypeVar("Result")
+from typing import Any
 
 
 def use_one_core() -> None:
@@ -19,14 +17,18 @@ def use_one_core() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def warm_median(work: Callable[[], Result], runs: int = 5) -> tuple[float, Result]:
-    """The median seconds of several runs after one that warms caches, and the last result."""
-    result, seconds = work(), []
+def warm_medians(*works: Callable[[], Any], runs: int = 5) -> list[tuple[float, Any]]:
+    """For each work, the median seconds of several runs after one that warms caches, and its last result.
+
+    The works take turns, so that a change in the machine's speed meets them alike.
+    """
+    results, seconds = [work() for work in works], [[] for _ in works]
     for _ in range(runs):
-        began = perf_counter()
-        result = work()
-        seconds.append(perf_counter() - began)
-    return median(seconds), result
+        for index, work in enumerate(works):
+            began = perf_counter()
+            results[index] = work()
+            seconds[index].append(perf_counter() - began)
+    return list(zip(map(median, seconds), results, strict=True))
 
 
 def peak_megabytes() -> float:

@@ -74,7 +74,7 @@ def _combined(evaluator: Evaluator, goal: Goal, singles: Table, point: Array) ->
     return evaluator.layout.settled(np.array(made))
 
 
-def _pairs(layout: Layout, point: Array, reach: int, most: int, random: np.random.Generator) -> Array:
+def _pairs(layout: Layout, point: Array, reach: int, most: int, random: "np.random.Generator") -> Array:
     """Two moves at once, such as spares for a crew, which can follow a binding limit."""
     moves = layout.neighbours(point, _STEP, reach)
     are_few = len(moves) ** 2 <= 2 * most

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from os import PathLike
 
 from ..measures._chain import fewest_states
 from ..measures._errors import InputError, Mistake, NoExactRoute
 from ..measures._evaluate import Settings, exact_values
 from ..measures._system import System
-from . import _series, _shop, _trials
 from ._deadline import Deadline
 from ._enumeration import Enumeration
 from ._estimator import approximate_values
@@ -21,7 +21,6 @@ from ._result import Optimization
 from ._routes import MOST_SIMULATED, is_enumerable, is_small
 from ._space import DesignSpace, Goal
 from ._table import Table
-from ._trials import Journal
 
 # The effort that goes into a proof before a shared shop is left to the approximation: states a design, and designs.
 _SMALL_CHAIN, _PATIENCE = 20_000, 300
@@ -33,7 +32,7 @@ def optimize(
     settings: Settings = Settings(),  # noqa: B008
     *,
     time_limit: float | None = None,
-    journal: Journal | None = None,
+    journal: str | PathLike[str] | None = None,
 ) -> Optimization:
     if goal is None:
         remedy = "Add one, such as `goal: {minimize: cost, require: [availability >= 99%]}`, or use evaluate or sweep."
@@ -47,7 +46,7 @@ def search(
     settings: Settings,
     *,
     time_limit: float | None = None,
-    journal: Journal | None = None,
+    journal: str | PathLike[str] | None = None,
     measurer: Measurer | None = None,
 ) -> Outcome:
     """A `measurer` takes the place of the exact solvers, and rules out the searches that rely on their structure."""
@@ -58,6 +57,8 @@ def search(
         evaluator = Evaluator(space, names, measurer, closed_forms=False)
         settings, outcome = replace(settings, method="exact"), None
     elif settings.method == "approximate":
+        from . import _shop
+
         if _shop.applies(space, goal):
             return _shop.search(space, goal, settings, time_limit)
         outcome = search(space, goal, settings, time_limit=time_limit, journal=journal, measurer=approximate_values)
@@ -68,6 +69,8 @@ def search(
     if outcome is None and is_enumerable(evaluator, settings):
         outcome = _by_enumeration(space, goal, settings, evaluator, deadline)
     if outcome is None:
+        from . import _trials
+
         return _trials.search(evaluator, goal, settings, journal, deadline)
     return outcome.noting("This search needs no trials, so the journal was not used.") if journal else outcome
 
@@ -75,6 +78,11 @@ def search(
 def _by_structure(
     space: DesignSpace, goal: Goal, settings: Settings, evaluator: Evaluator, deadline: Deadline
 ) -> Outcome | None:
+    layout = evaluator.layout
+    if is_small(evaluator, settings) and len(space.system(layout.design(layout.at_share(0)[0])).groups) == 1:
+        return None
+    from . import _series, _shop  # Loading these takes longer than the search of a single group.
+
     is_listable = is_enumerable(evaluator, settings)
     if not is_small(evaluator, settings) and (
         outcome := _series.search(space, goal, settings, deadline, only_if_exact=is_listable)

@@ -1,6 +1,5 @@
 """Optuna's trials and a local search, for spaces with no structure to exploit."""
 
-from ._journal import Journal
 from ._search import search
 
-__all__ = ["Journal", "search"]
+__all__ = ["search"]

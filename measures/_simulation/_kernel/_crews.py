@@ -10,7 +10,7 @@ _NOT_STARTED = -1.0
 
 @inlined_kernel
 def order_job(world: World, owner: int, kind: int) -> None:
-    """Queues a job of group `owner`. Its rank is that of its class, switches first, plus a rising ticket number."""
+    """Starts or queues a job of group `owner`. Its rank is its class's, switches first, plus a rising ticket number."""
     run, group = world.run[0], world.groups[owner]
     index = run.free_job
     if index == NONE:
@@ -22,7 +22,11 @@ def order_job(world: World, owner: int, kind: int) -> None:
     job = world.timers[index]
     job.kind, job.owner, job.left = kind, owner, _NOT_STARTED
     job.rank = run.tickets + (group.base_rank if kind == REPAIR else 0.0)
-    push(world.entries, world.timers, world.heaps[world.pools[group.pool].queue], job.rank, index)
+    pool = world.pools[group.pool]
+    if pool.free and world.heaps[pool.queue].length == 0:
+        _start_job(world, pool, index)
+    else:
+        push(world.entries, world.timers, world.heaps[pool.queue], job.rank, index)
 
 
 @inlined_kernel
@@ -54,8 +58,7 @@ def _start_job(world: World, pool: Record, index: int) -> None:
     if job.left == _NOT_STARTED:
         if job.kind == REPAIR:
             tariff = world.tariffs[group.first_tariff + min(group.failed, group.tariffs) - 1]
-            duration, group.repair_stream = draw(world.laws, tariff.law, group.repair_stream)
-            job.price = tariff.price
+            duration, job.price = _new_repair(world, group, tariff.law), tariff.price
         else:
             duration, group.switch_repair_stream = draw(world.laws, group.switch_repair, group.switch_repair_stream)
         job.left = duration * pool.pace
@@ -64,6 +67,17 @@ def _start_job(world: World, pool: Record, index: int) -> None:
     push(world.entries, world.timers, world.heaps[REAL_HEAP], world.run[0].now + job.left, index)
     if pool.preempts:
         push(world.entries, world.timers, world.heaps[pool.in_hand], -job.rank, index + 1)
+
+
+@inlined_kernel
+def _new_repair(world: World, group: Record, law: int) -> float:
+    """Drawn one turn early, as lives are. The draw is made afresh if the backlog now asks for another law."""
+    duration = group.next_repair
+    if group.next_repair_law != law:
+        duration, group.repair_stream = draw(world.laws, law, group.repair_stream)
+    group.next_repair, group.repair_stream = draw(world.laws, law, group.repair_stream)
+    group.next_repair_law = law
+    return duration
 
 
 @kernel

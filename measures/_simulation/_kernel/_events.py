@@ -54,7 +54,8 @@ def run_events(world: World, progress: Record, until: float, most: int) -> bool:
         if real_due > due + run.tie >= use_due:
             _turn_use(world, due + run.tie)
         else:
-            owner = _change_group(world, real_due <= due + run.tie)
+            # With a constant for the heap, each call is compiled without the other's branches.
+            owner = _change_group(world, True) if real_due <= due + run.tie else _change_group(world, False)
             if run.structure_up != (root.members_up >= root.needed):
                 read_system(world, owner)
         if progress.ends_at_failure and run.first_failure != NEVER:
@@ -78,11 +79,11 @@ def _change_group(world: World, by_crew: bool) -> int:
     heap = world.heaps[REAL_HEAP if by_crew else WEAR_HEAP]
     index = world.entries[heap.start].timer
     kind, owner = world.timers[index].kind, world.timers[index].owner
-    if kind == SWITCH_LIFE:
+    if not by_crew and kind == SWITCH_LIFE:
         fail_switch(world, owner)
         return NONE
     remove(world.entries, world.timers, heap, heap.start)
-    if kind == PREPARATION:
+    if by_crew and kind == PREPARATION:
         pool, owner = world.pools[owner], NONE
         pool.free += 1
     else:
@@ -99,7 +100,8 @@ def _change_group(world: World, by_crew: bool) -> int:
             _fail_otherwise(world, group, kind)
         # A switch that sticks is queued here, and so starts ahead of the units that failed in the same instant.
         put_into_service(world, owner, on_demand)
-        order_repairs(world, owner, max(group.failed - failed_before, 0))
+        if not by_crew:
+            order_repairs(world, owner, group.failed - failed_before)
     dispatch(world, pool)
     return owner
 

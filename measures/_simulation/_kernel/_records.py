@@ -39,10 +39,10 @@ ENTRY = _record(reals="key", integers="timer")
 # timers from `first_life` on. The group's STORAGE, SHOCK and SWITCH_LIFE timers are at `first_life` less their kind.
 GROUP = _record(
     reals="""base_rank storage_mean shock_mean fails_on_demand life_ageing switch_ageing storage_left since
-        failed_time shortage_time repairs system_failures repair_spend""",
+        next_life next_repair failed_time shortage_time repairs system_failures repair_spend""",
     integers="""units required capacity life first_tariff tariffs pool switch_life switch_repair
         node member_order next_member next_renewed first_life first_share
-        failed aged running stored counted_failed counted_shortage""",
+        next_repair_law failed aged running stored counted_failed counted_shortage""",
     streams="name_key life_stream repair_stream storage_stream shock_stream switch_stream switch_repair_stream",
     flags="hot overhauled renewed in_standby called up switch_failed overhaul_ordered",
 )

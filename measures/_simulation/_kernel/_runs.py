@@ -7,7 +7,7 @@ from ._crews import dispatch, order_repairs
 from ._events import await_shock, close_accounts, move_origin, run_events
 from ._random import Stream, draw_remainder, substream
 from ._records import NEVER, NONE, SWITCH_LIFE, UP, WEAR_HEAP, Blank, Record, World, bare
-from ._units import put_into_service, start_wear, wind_storage
+from ._units import new_life, put_into_service, start_wear, wind_storage
 from ._use import read_system, turn_need, turn_shift
 
 
@@ -73,12 +73,14 @@ def _restart(world: World, blank: Blank, seed: Stream) -> None:
     run = world.run[0]
     for index in range(len(world.groups)):
         _start_clocks(world, world.groups[index], seed)
+    for index in range(len(world.pools)):
+        world.pools[index].free = 0  # Until every job is queued, so that the most urgent starts first.
     for index in range(len(world.groups)):
         put_into_service(world, index, False)
         order_repairs(world, index, world.groups[index].failed)
     for index in range(len(world.pools)):
         pool = world.pools[index]
-        pool.stream = substream(seed ^ pool.name_key, 0)
+        pool.free, pool.stream = blank.pools[index].free, substream(seed ^ pool.name_key, 0)
         dispatch(world, pool)
         pool.visits = 0.0
     run.need_stream, run.shift_stream = substream(seed, 0), substream(seed, 1)
@@ -127,6 +129,8 @@ def _start_clocks(world: World, group: Record, seed: Stream) -> None:
         for timer in range(group.first_life, group.first_life + group.aged):
             left, group.life_stream = draw_remainder(world.laws, group.life, group.life_ageing, group.life_stream)
             world.timers[timer].left = left
+    new_life(world, group)
+    group.next_repair_law = NONE
 
 
 @kernel

@@ -45,13 +45,21 @@ def _can_start(group: Record) -> bool:
 
 
 @inlined_kernel
+def new_life(world: World, group: Record) -> float:
+    """Each is drawn one turn early, so that the processor works it out while it handles other events."""
+    life = group.next_life
+    group.next_life, group.life_stream = draw(world.laws, group.life, group.life_stream)
+    return life
+
+
+@inlined_kernel
 def start_units(world: World, group: Record) -> None:
     """Fills the group's places in service: first with the units that were stopped, then with new ones."""
     while _can_start(group):
         timer = group.first_life + group.running
         left = world.timers[timer].left
         if group.running == group.aged:
-            left, group.life_stream = draw(world.laws, group.life, group.life_stream)
+            left = new_life(world, group)
             group.aged += 1
         group.running += 1
         start_wear(world, timer, left)
@@ -70,8 +78,7 @@ def stop_units(world: World, group: Record) -> None:
 def renew_units(world: World, group: Record) -> None:
     for timer in range(group.first_life, group.first_life + group.running):
         stop_wear(world, timer)
-        life, group.life_stream = draw(world.laws, group.life, group.life_stream)
-        start_wear(world, timer, life)
+        start_wear(world, timer, new_life(world, group))
 
 
 @inlined_kernel

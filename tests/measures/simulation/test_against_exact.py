@@ -92,3 +92,10 @@ def test_the_drawn_studies_use_every_feature():
         initially_failed erlang mixture phase-type fixed gamma weibull lognormal uniform"""
     assert [feature for feature in features.split() if f"'{feature}'" not in text] == []
     assert "{'standby': [" in text
+
+
+def test_of_the_units_that_are_failed_at_the_start_the_most_urgent_is_repaired_first():
+    group = {"life": 1e9, "repair": {"dist": "fixed", "mean": 3}, "initially_failed": 1}
+    groups = {"later": group | {"priority": 2, "spares": 1}, "urgent": group}
+    system = system_of({"groups": groups, "crews": {"shop": {"discipline": "priority"}}})
+    assert simulator.curves(system, np.array([10.0]), None, 0.02, 0).values["downtime"] == pytest.approx([3], abs=0.01)
