@@ -1,5 +1,6 @@
 """What each kind of chart shows. Values are in the units that the titles name."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -21,13 +22,13 @@ def spans_decades(values: Sequence[float]) -> bool:
 
 
 @dataclass(frozen=True)
-class Chart:
+class Chart(ABC):
     title: str
     caption: str
 
+    @abstractmethod
     def table(self) -> Table:
         """The numbers behind the picture."""
-        raise NotImplementedError
 
 
 class Mark(NamedTuple):

@@ -297,32 +297,38 @@ def method_sentence(result: Evaluation | Optimization, search: Optimization | No
     return " ".join([*said, f"Search: {search.search}."] if search else said)
 
 
-def groups_table(words: Wording, system: System, measures: Measures) -> Table:
+def groups_table(words: Wording, system: System, result: Evaluation | Optimization) -> Table:
     counts = {group.name: (group.required, group.spares) for group in system.groups}
     names = ("failed", "repairs", "system_failures")
-    return _members_table(words, measures, "groups", ["Group", "Needed", "Spares"], counts, names)
+    return _members_table(words, result, "groups", ["Group", "Needed", "Spares"], counts, names)
 
 
-def crews_table(words: Wording, system: System, measures: Measures) -> Table:
+def crews_table(words: Wording, system: System, result: Evaluation | Optimization) -> Table:
     """Empty where the pools are too many to read."""
     counts = {pool.name: (pool.count,) for pool in system.pools if len(system.pools) <= LONG_LIST}
     names = ("utilization", "mean_wait", "mean_busy_period", "visits")
-    return _members_table(words, measures, "crews", ["Pool", "Crews"], counts, names)
+    return _members_table(words, result, "crews", ["Pool", "Crews"], counts, names)
 
 
 def _members_table(
     words: Wording,
-    measures: Measures,
+    result: Evaluation | Optimization,
     section: str,
     headings: Sequence[str],
     counts: Mapping[str, Sequence[float]],
     names: Sequence[str],
 ) -> Table:
+    def cell(name: str) -> Cell:
+        value, error = result.measures.get(name), result.errors.get(name, 0.0)
+        if value is not None and 0 < error >= value:  # A simulation saw too little of it.
+            return f"under {words.bare(kind_of(name), value + error)}"
+        return words.cell(result.measures, name)
+
     rows = [
         [
             member,
             *("unlimited" if isinf(count) else words.bare(Kind.NUMBER, count) for count in its_counts),
-            *(words.cell(measures, f"{section}.{member}.{name}") for name in names),
+            *(cell(f"{section}.{member}.{name}") for name in names),
         ]
         for member, its_counts in counts.items()
     ]

@@ -70,7 +70,7 @@ def _design(case: Case) -> Iterator[Block]:
     yield _results.requirements_table(subject.words, requirements(case))
     yield _results.key_measures(subject, evaluation.measures, evaluation.errors, evaluation.intervals)
     if case.system.has_long_run:
-        yield _results.crews_table(subject.words, case.system, evaluation.measures)
+        yield _results.crews_table(subject.words, case.system, evaluation)
 
 
 def _costs(case: Case) -> Iterator[Block]:

@@ -19,7 +19,7 @@ from ._notes import readable
 from ._numbers import counted, give_or_take, number, percent
 from ._stock import Distributions, distributions_if_cheap, purchase, ranked_by_downtime, stock_records, worst_offenders
 from ._subject import CREWS, SPARES, Subject
-from ._wording import Kind, Measures, Wording
+from ._wording import Kind, Wording
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -49,7 +49,7 @@ def show_evaluation(study: Study, result: Evaluation, console: Console) -> None:
         bold(study.title or ""),
         _results.key_measures(subject, result.measures, result.errors, result.intervals),
         _results.cost_table(words, result),
-        *_members(subject, system, result.measures, result.distributions),
+        *_members(subject, system, result),
         *([] if subject.is_long else [_distributions(system, result.distributions)]),
         *_curves(words, system, result),
         lines(_results.method_sentence(result)),
@@ -92,7 +92,7 @@ def _winner(subject: Subject, result: Optimization) -> Iterator[Table | Text]:
     if subject.is_list and system.has_long_run:
         ranked = ranked_by_downtime(system, result.measures, distributions_if_cheap(system, result.method))
         yield worst_offenders(subject, ranked)
-        yield _results.crews_table(words, system, result.measures)
+        yield _results.crews_table(words, system, result)
     if subject.is_list:
         stock = stock_records(system, subject.todays_system(result.design), result.design, result.measures, {})
         yield lines(purchase(words, stock), "-o FILE.csv or -o FILE.xlsx writes the full stock list.")
@@ -108,12 +108,12 @@ def _no_winner(subject: Subject, result: Optimization) -> Iterator[Table | Text]
     yield _results.requirements_table(subject.words, result.requirements)
 
 
-def _members(subject: Subject, system: System, measures: Measures, distributions: Distributions) -> Iterator[Table]:
+def _members(subject: Subject, system: System, result: Evaluation) -> Iterator[Table]:
     if subject.is_long:
-        yield worst_offenders(subject, ranked_by_downtime(system, measures, distributions))
+        yield worst_offenders(subject, ranked_by_downtime(system, result.measures, result.distributions))
     else:
-        yield _results.groups_table(subject.words, system, measures)
-    yield _results.crews_table(subject.words, system, measures)
+        yield _results.groups_table(subject.words, system, result)
+    yield _results.crews_table(subject.words, system, result)
 
 
 def _distributions(system: System, distributions: Distributions) -> Table:

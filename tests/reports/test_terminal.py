@@ -135,3 +135,10 @@ show_optimization(study, study.optimize(), Console())
 assert not {{"pandas", "scipy", "matplotlib", "jinja2", "xlsxwriter"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+def test_a_group_that_no_simulated_failure_came_from_gets_a_bound():
+    groups = {"weak": {"life": 10, "repair": 1}, "strong": {"spares": 9, "life": 1000, "repair": 1}}
+    study = load_study({"groups": groups})
+    text = shown(show_evaluation, study, study.evaluate(method="simulate", precision=0.05))
+    assert "under" in text.split("strong")[1] and "under" not in text.split("weak")[1].split("strong")[0]
