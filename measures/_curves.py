@@ -1,9 +1,11 @@
 """Exact curves over time. All times are finite, but that `inf` gives the window curves' limits and NaN for the rest."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from . import _markov
-from ._chain import Graph, build_graph, fewest_states
+from ._chain import Graph, build_graph, fewest_states, phases_of
 from ._composition import compose
 from ._errors import NoExactRoute
 from ._finding import Finding, Method
@@ -12,17 +14,25 @@ from ._modules import Assembly, split
 from ._named import WINDOW_CURVES, total_curves
 from ._system import System
 from ._tallies import Array, Tallies
+from ._wearing_out import only_wears_out, tallies_at
 
 # Up to this, the whole system's chain is quicker than integrating over its modules.
 _SMALL_CHAIN = 300
+# Tallies times instants in one step.
+_CELLS = 500_000
 
 
 def point_curves(system: System, times: Array, window: float | None) -> Finding:
     """Every curve but `reliability`."""
     assembly = split(system)
-    composes = len(list(assembly.modules())) > 1 and not system.demand and (window is None or assembly.is_series)
+    modules = list(assembly.modules())
+    is_general = any(phases_of(group.life) is None for group in system.groups)
+    wears_out = is_general and not system.demand and all(map(only_wears_out, modules))
+    if wears_out and (found := _wearing_out(system, assembly, times, window)):
+        return found
+    composes = len(modules) > 1 and not system.demand and (window is None or assembly.is_series)
     if composes and fewest_states(system, until_failure=False) > _SMALL_CHAIN:
-        graphs = [_full_graph(module) for module in assembly.modules()]
+        graphs = list(map(_full_graph, modules))
         if all(graph.is_markov and graph.flows.size <= _markov.Ensemble.MOST_STATES for graph in graphs):
             return _composed(system, assembly, graphs, times, window)
     graph = _full_graph(system)
@@ -101,33 +111,58 @@ def _inverted(graph: Graph, times: Array) -> Finding:
 
 
 def _composed(system: System, assembly: Assembly, graphs: list[Graph], times: Array, window: float | None) -> Finding:
-    """Composes the modules at each instant, and integrates over panels that widen with time."""
     ensemble = _markov.Ensemble([graph.flows for graph in graphs])
-    finite = _finite(times)
 
     def rows_at(instants: Array) -> Array:
         parts = [graph.tally(at) for graph, at in zip(graphs, ensemble.at(instants), strict=True)]
         return compose(system, assembly, parts).rows()
 
-    shortest = 1 / sum(graph.flows.leaving.max() for graph in graphs)
-    doublings = int(np.log2(max(finite.max() / shortest, 1))) + 1
-    edges = np.unique([0, *finite, *np.minimum(shortest * 2.0 ** np.arange(doublings), finite.max())])
+    found = _integrated(system, rows_at, times, 1 / sum(graph.flows.leaving.max() for graph in graphs), growth=2.0)
+    if window is not None:
+        states = zip(graphs, ensemble.at(_finite(times)), strict=True)
+        parts = [_window_curves(graph, at, times, window)[0] for graph, at in states]
+        found.values |= {name: np.prod([part[name] for part in parts], axis=0) for name in WINDOW_CURVES}
+    return found
+
+
+def _wearing_out(system: System, assembly: Assembly, times: Array, window: float | None) -> Finding | None:
+    """None if the integrated failures do not add up to the chance of being down, as with very sharp laws."""
+
+    def rows_at(instants: Array) -> Array:
+        with np.errstate(divide="ignore", invalid="ignore"):  # A density may be infinite at 0, where it is not used.
+            return compose(system, assembly, [tallies_at(module, instants) for module in assembly.modules()]).rows()
+
+    # Wear-in puts much of a law's weight far below its mean, and wear-out can be sharp.
+    found = _integrated(system, rows_at, times, 1e-40 * min(group.life.mean for group in system.groups), growth=1.2)
+    lost = rows_at(_finite(times))[1] - rows_at(np.zeros(1))[1]
+    if np.any(np.abs(found.values["failures"] - lost) > 1e-9 * lost):
+        return None
+    if window is not None:
+        found.values |= {name: rows_at(_finite(times) + window)[0] for name in WINDOW_CURVES}
+    return found
+
+
+def _integrated(
+    system: System, rows_at: Callable[[Array], Array], times: Array, shortest: float, growth: float
+) -> Finding:
+    """The curves from the tallies' rows at each instant, integrated over panels that widen from the `shortest`."""
+    finite = _finite(times)
+    count = int(np.log(max(finite.max() / shortest, 1)) / np.log(growth)) + 1
+    edges = np.unique([0, *finite, *np.minimum(shortest * growth ** np.arange(count), finite.max())])
+    now = rows_at(finite)
 
     def totals_by(order: int) -> Array:
         nodes, weights = np.polynomial.legendre.leggauss(order)
-        panels = [np.zeros(len(now))]
-        for low, half in zip(edges, np.diff(edges) / 2, strict=False):
-            panels.append(rows_at(low + half * (nodes + 1)) @ weights * half)
-        return np.cumsum(panels, axis=0)[np.searchsorted(edges, finite)].T
+        halves = np.diff(edges)[:, None] / 2
+        instants, panels = edges[:-1, None] + halves * (nodes + 1), [np.zeros((len(now), 1))]
+        together = 1 + _CELLS // (len(now) * order)
+        for first in range(0, len(instants), together):
+            some = slice(first, first + together)
+            rows = rows_at(instants[some].ravel()).reshape(len(now), -1, order)
+            panels.append(rows @ weights * halves[some, 0])
+        return np.cumsum(np.hstack(panels), axis=1)[:, np.searchsorted(edges, finite)]
 
-    now = rows_at(finite)
     totals = totals_by(16)
     slack = np.abs(totals - totals_by(10))
-    values = _named(system, now, totals, times)
-    if window is not None:
-        parts = [
-            _window_curves(graph, at, times, window)[0] for graph, at in zip(graphs, ensemble.at(finite), strict=True)
-        ]
-        values |= {name: np.prod([part[name] for part in parts], axis=0) for name in WINDOW_CURVES}
-    is_exact = np.all(slack <= 1e-9 * totals)
-    return Finding(Method.COMPOSITION, values, {} if is_exact else _errors(system, 0 * now, slack, times))
+    errors = {} if np.all(slack <= 1e-9 * totals) else _errors(system, np.zeros_like(now), slack, times)
+    return Finding(Method.COMPOSITION, _named(system, now, totals, times), errors)

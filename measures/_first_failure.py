@@ -16,10 +16,11 @@ from ._finding import Finding, Method, error_bounds
 from ._inversion import reliability_by_inversion
 from ._modules import split
 from ._numerics import Flows
-from ._quadrature import kinks, survival
+from ._quadrature import kinks
 from ._regenerative import Regenerative
-from ._system import Group, System
+from ._system import System
 from ._tallies import Array
+from ._wearing_out import enough_survive, units_are_independent
 
 Reliability = Callable[[Array], Array]
 
@@ -77,8 +78,8 @@ def _composed_reliability(system: System) -> Reliability | None:
     formulas: dict[int, Reliability] = {}
     chains: dict[int, Flows] = {}
     for index, module in enumerate(modules):
-        if _units_are_independent(module):
-            formulas[index] = partial(_enough_survive, module.groups[0])
+        if units_are_independent(module):
+            formulas[index] = partial(enough_survive, module.groups[0])
         elif len(modules) > 1 and (flows := _small_chain(module)):
             chains[index] = flows
         else:
@@ -93,23 +94,6 @@ def _composed_reliability(system: System) -> Reliability | None:
         return structure_chances(assembly, (Chances(lasting[i], 1 - lasting[i]) for i in range(len(modules))))[0]
 
     return reliability
-
-
-def _units_are_independent(module: System) -> bool:
-    """Whether it is one group of running units, none of which comes back before the group fails."""
-    group = module.groups[0]
-    is_plain = len(module.groups) == 1 and not group.common_cause and not group.switch
-    stays_failed = not group.repair or group.repair_when_group_fails or group.spares == 0
-    return is_plain and stays_failed and _birth_death.all_units_run(group)
-
-
-def _enough_survive(group: Group, times: Array) -> Array:
-    from scipy.special import betainc
-
-    to_spare = group.spares - group.initially_failed
-    if to_spare < 0:
-        return np.zeros(len(times))
-    return betainc(group.required, to_spare + 1, np.minimum(survival(group.life, times), 1))
 
 
 def _small_chain(module: System) -> Flows | None:

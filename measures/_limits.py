@@ -45,7 +45,8 @@ def _run_down(routes: Routes, times: Array, window: float | None) -> Finding:
     for name, values in found.values.items():
         errors = found.errors.get(name, np.zeros(len(values)))
         has_settled = np.abs(values - values[-1]) <= 1e-9 * np.abs(values[-1]) + 1e-12 + errors + errors[-1]
-        limits = np.where(has_settled, values * (np.abs(values) > errors), np.nan)
+        vanishes = (np.abs(values) <= errors) | (np.abs(values[-1]) < np.abs(values) / 2)
+        limits = np.where(has_settled, np.where(vanishes, 0, values), np.nan)
         found.values[name] = np.where(endless, limits[:-1], values[:-1])
     found.errors = {name: errors[:-1] for name, errors in found.errors.items()}
     return found

@@ -1,4 +1,6 @@
-"""General durations as weighted points, and their survival functions."""
+"""General durations as weighted points, and their survival functions and densities."""
+
+from math import lgamma
 
 import numpy as np
 
@@ -22,7 +24,7 @@ def points(duration: Duration, step: float, reach: float) -> tuple[Array, Array]
         case PhaseType(start, generator):
             longest = reach**2 * len(start) / -np.linalg.eigvals(generator).real.max()
             times = np.exp(np.arange(np.log(-1e-17 / np.min(generator)), np.log(longest), step / 2))
-            chances = times * (_phase_chances(duration, times) @ -np.sum(generator, axis=1))
+            chances = times * density(duration, times)
         case _:
             scores = step * np.arange(-int(reach / step), int(reach / step) + 1)
             times, chances = _quantiles(duration, scores), np.exp(-(scores**2) / 2)
@@ -74,6 +76,45 @@ def survival(duration: Duration, times: Array) -> Array:
                 return _phase_chances(duration, times).sum(axis=1)
             case Mixture(weights, parts):
                 return np.array(weights) @ np.array([survival(part, times) for part in parts])
+
+
+def ended_by(duration: Duration, times: Array) -> Array:
+    """One minus `survival`, with its digits kept where it is small."""
+    from scipy.special import gammainc, ndtr
+
+    with np.errstate(divide="ignore", over="ignore"):
+        match duration:
+            case Exponential(mean):
+                return -np.expm1(-times / mean)
+            case Weibull(shape=shape):
+                return -np.expm1(-((times / duration.scale) ** shape))
+            case Lognormal(sigma=sigma):
+                return ndtr(np.log(times / duration.median) / sigma)
+            case Gamma(mean, shape):
+                return gammainc(shape, times * shape / mean)
+            case Mixture(weights, parts):
+                return np.array(weights) @ np.array([ended_by(part, times) for part in parts])
+    return 1 - survival(duration, times)
+
+
+def density(duration: Duration, times: Array) -> Array:
+    """At positive times, for a law with no `kinks`."""
+    match duration:
+        case Exponential(mean):
+            return survival(duration, times) / mean
+        case Weibull(shape=shape):
+            logs = shape * np.log(times / duration.scale)
+            return shape / times * np.exp(logs - np.exp(np.minimum(logs, 700)))
+        case Lognormal(sigma=sigma):
+            return np.exp(-((np.log(times / duration.median) / sigma) ** 2) / 2) / (times * sigma * np.sqrt(2 * np.pi))
+        case Gamma(mean, shape):
+            stages = times * shape / mean
+            return np.exp(shape * np.log(stages) - stages - lgamma(shape)) / times
+        case PhaseType(generator=generator):
+            return _phase_chances(duration, times) @ -np.sum(generator, axis=1)
+        case Mixture(weights, parts):
+            return np.array(weights) @ np.array([density(part, times) for part in parts])
+    raise ValueError(f"{duration} has no smooth density")
 
 
 def kinks(duration: Duration) -> set[float]:

@@ -119,3 +119,24 @@ def test_exact_leaves_out_an_mttf_that_only_simulation_gives():
     assert result.measures["unavailability"] == approx((repair / (life + repair)) ** 2, rel=1e-12)
     assert result.measures["mttf"] is None
     assert any("no exact route to mttf" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("name", [name for name in LAWS if name != "uniform"])
+def test_the_curves_of_a_pair_that_is_never_repaired_in_series_with_one_unit(name):
+    written, law = LAWS[name]
+    pair = {"spares": 1, "standby": "hot", "life": written, "repair": "none", "failure_cost": 100, "shortage_cost": 2}
+    study = load_study({"groups": {"pair": pair, "one": {"life": 9, "repair": "none"}}})
+    curves = study.evaluate(method="exact", at=[0, 5, "inf"], window=1).curves
+
+    def lasting(time):
+        return (1 - law.cdf(time) ** 2) * exp(-time / 9)
+
+    def total(function, end=5):
+        return integrate.quad(function, 0, end, epsabs=1e-12, limit=200)[0]
+
+    by_the_pair = 1 - lasting(5) - total(lasting) / 9
+    assert curves["availability"] == approx([1, lasting(5), 0], rel=1e-9)
+    assert curves["interval_reliability"] == approx([lasting(1), lasting(6), 0], rel=1e-9)
+    assert curves["failures"] == approx([0, 1 - lasting(5), 1], rel=1e-8)
+    assert curves["uptime"] == approx([0, total(lasting), total(lasting, 400)], rel=1e-8)
+    assert curves["cost"][1] == approx(100 * by_the_pair + 2 * total(lambda time: law.cdf(time) ** 2), rel=1e-8)
