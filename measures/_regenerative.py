@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import _markov
+from . import _markov, _progress
 from ._chain import STARTS, TIMED, Graph
 from ._errors import NoExactRoute
 from ._markov import Occupancy, Passage
@@ -85,7 +85,12 @@ class Regenerative:
             times = np.minimum(times, 45 / discount.real)
         propagator = Propagator(rates[None], exits[None])
         blocks = np.array_split(starts, min(len(starts), 1 + starts.size * len(times) // 4_000_000))
-        return np.concatenate([propagator.average(rows[None], times, chances) for rows in blocks], axis=2)[:, 0]
+        averages = []
+        for rows in blocks:
+            if len(blocks) > 1:
+                _progress.report("Averaging over a general duration", len(averages) / len(blocks))
+            averages.append(propagator.average(rows[None], times, chances))
+        return np.concatenate(averages, axis=2)[:, 0]
 
     def _collapse(self, rule: Rule, discount: complex) -> tuple[Flows, Callable[[Array], Array]]:
         """The chain on the states with no general clock under way, and the way back from it to all states."""

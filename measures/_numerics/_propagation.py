@@ -22,6 +22,11 @@ def _with_exit_state(starts: Array) -> Array:
     return np.concatenate([starts, np.zeros_like(starts[..., :1])], axis=2)
 
 
+def _product(rows: Array, matrices: Array) -> Array:
+    """For each chain, in one product over all its times and starts."""
+    return (rows.reshape(len(rows), -1, rows.shape[-1]) @ matrices).reshape(rows.shape)
+
+
 def _most_jumps_needed(jump: Array) -> int:
     """A bound on the shortest path between any two states, up to 128."""
     reached, jumps = (jump != 0).any(axis=0), 1
@@ -69,7 +74,11 @@ class Propagator:
         now, total = self._series(_with_exit_state(starts), *self._weights(rest))
         level = 0
         while steps.any():
-            self._leap(now, total, np.flatnonzero(steps % 2), level)
+            if len(odd := np.flatnonzero(steps % 2)):
+                power, integral = self._power(level)
+                if self._integrates:
+                    total[:, odd] += _product(now[:, odd], integral)
+                now[:, odd] = _product(now[:, odd], power)
             steps, level = steps // 2, level + 1
         return now[..., :-1], total[..., :-1]
 
@@ -78,31 +87,23 @@ class Propagator:
         order = np.argsort(times)
         steps, rest = self._in_steps(times[order])
         steps, firsts = np.unique(steps, return_index=True)
-        weights = (np.add.reduceat(chances[order, None] * terms, firsts) for terms in self._weights(rest))
-        now, total = self._series(_with_exit_state(starts), *weights)
-        level = 0
-        while steps.any():
-            self._leap(now, total, np.flatnonzero(steps % 2), level)
-            steps, firsts = np.unique(steps // 2, return_index=True)
-            now, total = (np.add.reduceat(part, firsts, axis=1) for part in (now, total))
-            level += 1
-        return now[:, 0, :, :-1], total[:, 0, :, :-1]
+        at, up_to = (chances[order, None] * terms for terms in self._weights(rest))
+        now, total = self._series(_with_exit_state(starts), np.add.reduceat(at, firsts), up_to.sum(axis=0)[None])
+        parts, level = dict(zip(steps.tolist(), now.swapaxes(0, 1), strict=True)), 0
+        while any(parts):
+            if odd := [left for left in parts if left % 2]:
+                power, integral = self._power(level)
+                total[:, 0] += sum(parts[left] for left in odd) @ integral
+                for left in odd:
+                    parts[left - 1] = parts.get(left - 1, 0) + parts.pop(left) @ power
+            parts, level = {left // 2: part for left, part in parts.items()}, level + 1
+        return parts[0][..., :-1], total[:, 0, :, :-1]
 
     def _in_steps(self, times: Array) -> tuple[Array, Array]:
         """The whole steps in each time, and what is left."""
         step = _JUMPS_A_STEP / self._rate
         steps = np.floor(times / step)
         return steps, np.where(steps < 2**53, np.clip(times - steps * step, 0, step), 0)
-
-    def _leap(self, now: Array, total: Array, chosen: Array, level: int) -> None:
-        """Moves the chosen times on by 2^level steps."""
-        if len(chosen):
-            power, integral = self._power(level)
-            shape = now[:, chosen].shape
-            rows = now[:, chosen].reshape(len(now), -1, shape[-1])
-            if self._integrates:
-                total[:, chosen] += (rows @ integral).reshape(shape)
-            now[:, chosen] = (rows @ power).reshape(shape)
 
     def _weights(self, times: Array) -> tuple[Array, Array]:
         """What each number of jumps counts for, at the times and up to them."""
