@@ -36,10 +36,6 @@ def split(system: System) -> Assembly:
     return Assembly((_split(system, system.structure, _contested_pools(system)),), 1)
 
 
-def independent_modules(system: System) -> list[System]:
-    return list(split(system).modules())
-
-
 def _contested_pools(system: System) -> set[str]:
     """The pools in which a job may have to wait."""
     most_jobs: dict[str | None, int] = defaultdict(int)
