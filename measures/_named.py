@@ -47,10 +47,14 @@ def long_run_measures(system: System, means: Tallies) -> dict[str, Array]:
     return named
 
 
+def missing_long_run(system: System) -> dict[str, float]:
+    """Every long-run measure as NaN, for a system that has no long run."""
+    return dict.fromkeys(long_run_measures(system, Tallies.zeros(system, 1)), np.nan)
+
+
 def measure_names(system: System) -> list[str]:
     """Every measure that an evaluation of this system lists, in its order."""
-    long_run = long_run_measures(system, Tallies.zeros(system, 1))
-    return [*long_run, *static_measures(system), *FIRST_FAILURE, *MISSION]
+    return [*missing_long_run(system), *static_measures(system), *FIRST_FAILURE, *MISSION]
 
 
 def total_curves(system: System, totals: Tallies, times: Array) -> dict[str, Array]:

@@ -13,9 +13,9 @@ from ._errors import InputError, Mistake, NoExactRoute
 from ._finding import Finding, Method
 from ._first_failure import first_failure, reliability_curve
 from ._long_run import long_run
-from ._named import FIRST_FAILURE, MISSION, long_run_measures
+from ._named import FIRST_FAILURE, MISSION, missing_long_run
 from ._system import System
-from ._tallies import Array, Tallies
+from ._tallies import Array
 
 MethodName = Literal["auto", "exact", "simulate", "approximate"]
 METHODS: tuple[str, ...] = get_args(MethodName)
@@ -55,9 +55,8 @@ class Routes:
     def long_run(self) -> Finding:
         system = self.system
         if not system.has_long_run:
-            names = long_run_measures(system, Tallies.zeros(system, 1))
             note = "The long-run measures are null: units that are never repaired take the system down for good."
-            return Finding(Method.CHAIN, dict.fromkeys(names, np.nan), notes=[note])
+            return Finding(Method.CHAIN, missing_long_run(system), notes=[note])
         if self.settings.method == "approximate":
             return _approximation(system)
         return self._best("the long-run measures", lambda: long_run(system), lambda: self._simulated("long_run"))

@@ -6,9 +6,11 @@ from ._evaluator import Evaluator
 from ._rates._polish import MOST_SCANNED_AXES
 
 # Discrete designs with no, one and more continuous decisions: in batches, and singly.
-MOST_BATCHED, _MOST_SINGLY = (2_000_000, 20_000, 2_000), (5_000, 500, 100)
+MOST_BATCHED, MOST_SINGLY = (2_000_000, 20_000, 2_000), (5_000, 500, 100)
 _SMALL_BATCHED, _SMALL_SINGLY = 100_000, 64
 MOST_SIMULATED = 1_000
+# The most states a design that are worth solving for a proof, before a shared shop is left to the approximation.
+SMALL_CHAIN = 20_000
 _MOST_DECISIONS = 2_000
 
 
@@ -16,14 +18,12 @@ def is_enumerable(evaluator: Evaluator, settings: Settings) -> bool:
     layout = evaluator.layout
     if layout.count > MOST_BATCHED[0] or (rates := layout.most_free_axes) > MOST_SCANNED_AXES:
         return False
-    if layout.count <= _MOST_SINGLY[min(rates, 2)] and settings.method != "simulate":
+    if layout.count <= MOST_SINGLY[min(rates, 2)] and settings.method != "simulate":
         return True
     if settings.method == "simulate":
         return layout.count <= MOST_SIMULATED
     return (
-        layout.batch_count <= _MOST_SINGLY[0]
-        and layout.count <= MOST_BATCHED[min(rates, 2)]
-        and evaluator.is_vectorized
+        layout.batch_count <= MOST_SINGLY[0] and layout.count <= MOST_BATCHED[min(rates, 2)] and evaluator.is_vectorized
     )
 
 

@@ -18,12 +18,12 @@ from ._layout import spoken_designs
 from ._outcome import Outcome, conclude
 from ._race import race, screen
 from ._result import Optimization
-from ._routes import MOST_SIMULATED, is_enumerable, is_small
+from ._routes import MOST_SIMULATED, SMALL_CHAIN, is_enumerable, is_small
 from ._space import DesignSpace, Goal
 from ._table import Table
 
-# The effort that goes into a proof before a shared shop is left to the approximation: states a design, and designs.
-_SMALL_CHAIN, _PATIENCE = 20_000, 300
+# The designs that are solved for a proof, before a shared shop is left to the approximation.
+_PATIENCE = 300
 
 
 def optimize(
@@ -78,15 +78,13 @@ def search(
 def _by_structure(
     space: DesignSpace, goal: Goal, settings: Settings, evaluator: Evaluator, deadline: Deadline
 ) -> Outcome | None:
-    layout = evaluator.layout
-    if is_small(evaluator, settings) and len(space.system(layout.design(layout.at_share(0)[0])).groups) == 1:
+    layout, has_few_designs = evaluator.layout, is_small(evaluator, settings)
+    if has_few_designs and len(space.system(layout.design(layout.at_share(0)[0])).groups) == 1:
         return None
     from . import _series, _shop  # Loading these takes longer than the search of a single group.
 
     is_listable = is_enumerable(evaluator, settings)
-    if not is_small(evaluator, settings) and (
-        outcome := _series.search(space, goal, settings, deadline, only_if_exact=is_listable)
-    ):
+    if not has_few_designs and (outcome := _series.search(space, goal, settings, deadline, only_if_exact=is_listable)):
         return outcome
     if (is_listable and settings.method == "exact") or not _shop.applies(space, goal):
         return None
@@ -106,8 +104,8 @@ def _by_small_chains(space: DesignSpace, goal: Goal, deadline: Deadline) -> Outc
 
 
 def _exact_if_small(system: System, names: Sequence[str]) -> dict[str, float]:
-    if fewest_states(system, until_failure=False) > _SMALL_CHAIN:
-        raise NoExactRoute(f"its chain has more than {_SMALL_CHAIN:,} states")
+    if fewest_states(system, until_failure=False) > SMALL_CHAIN:
+        raise NoExactRoute(f"its chain has more than {SMALL_CHAIN:,} states")
     return exact_values(system, names)
 
 

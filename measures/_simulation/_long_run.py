@@ -6,7 +6,7 @@ import numpy as np
 
 from .._durations import Fixed, squared_cv
 from .._finding import Finding, Method
-from .._named import long_run_measures
+from .._named import long_run_measures, missing_long_run
 from .._system import System
 from .._tallies import Array, Tallies
 from ._laws import service_durations, wear_durations
@@ -22,9 +22,8 @@ _DRIFT_THRESHOLD = 6.0
 
 def long_run(system: System, precision: float, seed: int, *, max_events: int = MAX_EVENTS) -> Finding:
     if not system.has_long_run:
-        values = dict.fromkeys(long_run_measures(system, Tallies.zeros(system, 1)), np.nan)
         note = "Units that are never repaired take the system down for good, so it has no long-run measures."
-        return Finding(Method.SIMULATION, values, notes=[note], events=0)
+        return Finding(Method.SIMULATION, missing_long_run(system), notes=[note], events=0)
     return LongRun(system, precision, seed, max_events).finding()
 
 

@@ -5,11 +5,12 @@ from ...measures._shop import is_product_form
 from ...measures._shop._scope import queued, size_obstacle
 from .._layout import Layout
 from .._rates._polish import MOST_SCANNED_AXES
+from .._routes import MOST_SINGLY, SMALL_CHAIN
 from .._space import DesignSpace, Goal
 from ._menus import MOST_CHOICES, members_of
 
-# Enumeration proves its answer, so it keeps the spaces that it can finish: so many designs, with chains so small.
-_MOST_LISTED, _MOST_PRODUCT_FORMS, _SMALL_CHAIN = (5_000, 500, 100), 500, 20_000
+# Enumeration proves its answer, so it keeps the spaces that it can finish. With a product form, so many designs.
+_MOST_PRODUCT_FORMS = 500
 # So few designs can all be simulated.
 _FEW = 24
 
@@ -29,8 +30,8 @@ def applies(space: DesignSpace, goal: Goal) -> bool:
         return False
     if any(member.layout.count > MOST_CHOICES for member in members_of(space, layout, layout.at_share(0.5)[0])):
         return False
-    if rates > MOST_SCANNED_AXES or layout.count > _MOST_LISTED[min(rates, 2)]:
+    if rates > MOST_SCANNED_AXES or layout.count > MOST_SINGLY[min(rates, 2)]:
         return True
     if not rates and layout.count <= _MOST_PRODUCT_FORMS and all(map(is_product_form, (bottom, middle))):
         return False
-    return fewest_states(middle, until_failure=False) > _SMALL_CHAIN
+    return fewest_states(middle, until_failure=False) > SMALL_CHAIN
